@@ -1,0 +1,37 @@
+PYTHON := .venv/bin/python
+
+.PHONY: setup run test lint bench dist docs clean
+
+setup: .venv/ready
+
+.venv/ready: pyproject.toml scripts/setup.sh
+	sh scripts/setup.sh
+	touch $@
+
+.venv/peers: .venv/ready
+	sh scripts/setup.sh bench
+	touch $@
+
+# BEFORE and AFTER reach the script through the environment, so any file name is safe.
+run: setup
+	@$(PYTHON) -m scripts.run_example
+
+test: setup
+	$(PYTHON) -m pytest --numprocesses 2 $(ARGS)
+
+lint: setup
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy
+
+bench: .venv/peers
+	$(PYTHON) -m benchmarks $(ONLY)
+
+dist: setup
+	$(PYTHON) -m scripts.build_zip
+
+docs: setup
+	$(PYTHON) -m scripts.write_reference
+
+clean:
+	rm -rf build dist output

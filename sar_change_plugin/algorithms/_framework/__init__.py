@@ -1,0 +1,7 @@
+"""What every algorithm is built from."""
+
+from .algorithm import Algorithm, Help
+from .job import Job
+from .text import tr
+
+__all__ = ["Algorithm", "Help", "Job", "tr"]

@@ -1,0 +1,36 @@
+"""Steps that the algorithms on backscatter share."""
+
+from __future__ import annotations
+
+from ...core.radiometry import Scale, from_intensity
+from ...core.rasters import Raster
+from ...core.tiling import Runner
+from ...io.dates import ACQUISITION_KEY, known_date
+from ...io.images import Image
+from ...presentation import styles
+from .job import Job
+from .outputs import Product
+from .text import tr
+
+
+def looks_of(job: Job, image: Image) -> float:
+    """The LOOKS parameter, or an estimate where it is empty or zero."""
+    from ...core.speckle import estimate_looks
+
+    looks = job.optional_number("LOOKS")
+    if not looks:
+        looks = estimate_looks(image.raster, job.runner.silent())
+        job.log.info(tr("{name}: about {looks:.2f} looks.").format(name=image.name, looks=looks))
+    return looks
+
+
+def backscatter_product(intensity: Raster, scale: Scale, source: Image, runner: Runner) -> Product:
+    """`intensity` in `scale`, marked so that later steps know its scale and date."""
+    scale = Scale.INTENSITY if scale is Scale.COMPLEX else scale
+    date = known_date(source)
+    return Product(
+        from_intensity(intensity, scale, runner),
+        styles.GREY,
+        scale.value,
+        metadata={ACQUISITION_KEY: date.isoformat()} if date else {},
+    )

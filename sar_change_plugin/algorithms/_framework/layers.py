@@ -1,0 +1,98 @@
+"""Finds the files behind the raster layers and paths that the user gave."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path, PurePath
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+)
+
+from ...core.errors import InputError
+from ...io.raster_file import RasterSource
+from .text import tr
+
+
+def raster_sources(value: Any, context: QgsProcessingContext) -> list[RasterSource]:
+    """One source for each layer, layer id, layer name or path in `value`.
+
+    A path goes straight to GDAL. QGIS would first scan it for a display stretch, and cannot open
+    SNAP products or zips as one layer.
+    """
+    if isinstance(value, list):
+        return [source for item in value for source in raster_sources(item, context)]
+    value = getattr(value, "sink", value)  # the output of an earlier step of a model
+    if isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext())[0]
+    if not isinstance(value, QgsMapLayer):
+        text = str(value)
+        value = QgsProcessingUtils.mapLayerFromString(text, context, False)
+        if value is None:
+            if _is_web_service(text):
+                raise _not_a_file(text.partition("?")[0][:60])
+            return [RasterSource(text, PurePath(text).stem)]
+    return [_source_of(value)]
+
+
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+
+
+def file_of(layer: QgsMapLayer) -> str:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return parts.get("path") or layer.source()
+
+
+def same_file(first: str | Path, second: str | Path) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
+def _source_of(layer: QgsMapLayer) -> RasterSource:
+    if not isinstance(layer, QgsRasterLayer) or layer.providerType() != "gdal":
+        raise _not_a_file(layer.name())
+    provider, bands = layer.dataProvider(), range(1, layer.bandCount() + 1)
+    overridden = layer.crs().isValid() and layer.crs() != provider.crs()
+    return RasterSource(
+        layer.source().partition("|")[0],
+        layer.name(),
+        wkt_of(layer.crs()) if overridden else "",
+        tuple(
+            (band, _or(limits.min(), "-inf"), _or(limits.max(), "inf"))
+            for band in bands
+            for limits in provider.userNoDataValues(band)
+        ),
+        tuple(
+            band
+            for band in bands
+            if provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
+        ),
+    )
+
+
+def _or(limit: float, unbounded: str) -> float:
+    """QGIS marks the open end of a range with NaN."""
+    return limit if limit == limit else float(unbounded)
+
+
+def _is_web_service(text: str) -> bool:
+    services = ("wms:", "wmts:", "wcs:", "type=xyz", "arcgismapserver:")
+    return text.lower().startswith(services) or "url=http" in text.lower()
+
+
+def _not_a_file(name: str) -> InputError:
+    return InputError(
+        tr(
+            "{name} is a web map or another layer without a raster file. Such layers hold display "
+            "colours and not radar measurements: download the data and give the file."
+        ).format(name=name)
+    )

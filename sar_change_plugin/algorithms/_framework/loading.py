@@ -1,0 +1,28 @@
+"""Styles results as QGIS loads them: Processing skips the style file that lies beside a layer."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+)
+from qgis.PyQt import sip
+
+# QGIS owns these, but forgets their Python side unless Python holds them too.
+_waiting: list[_StyleLoader] = []
+
+
+class _StyleLoader(QgsProcessingLayerPostProcessorInterface):
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        layer.loadDefaultStyle()
+        layer.triggerRepaint()
+
+
+def style_when_loaded(path: str, context: QgsProcessingContext) -> None:
+    loader = _StyleLoader()
+    _waiting[:] = [*(other for other in _waiting if not sip.isdeleted(other)), loader]
+    context.layerToLoadOnCompletionDetails(path).setPostProcessor(loader)

@@ -1,0 +1,98 @@
+"""The parameters that say how to read radar images. `Inputs` acts on them."""
+
+from __future__ import annotations
+
+from . import parameters as p
+from .text import tr
+
+_SCALES = (
+    tr("Detect"),
+    tr("Intensity (power)"),
+    tr("Amplitude"),
+    tr("Decibels"),
+    tr("Complex: I in this band, Q in the next"),
+)
+
+
+def image() -> p.Definition:
+    return p.raster(
+        "INPUT", tr("Radar image"), tr("Backscatter as intensity, amplitude, dB or complex data.")
+    )
+
+
+def pair() -> list[p.Definition]:
+    return [
+        p.raster("BEFORE", tr("Before"), tr("The earlier image. Results are on its grid.")),
+        p.raster("AFTER", tr("After"), tr("The later image, in the same polarisation and orbit.")),
+    ]
+
+
+def image_options() -> list[p.Definition]:
+    return p.advanced(p.band(), scale(), zeros(), quadrature("INPUT", tr("Radar image")))
+
+
+def pair_options(first: str = "BEFORE", first_label: str = "") -> list[p.Definition]:
+    after_scale = p.choice(
+        "AFTER_SCALE",
+        tr("Scale of After"),
+        tr("Set this if the later image is stored in another scale than the earlier one."),
+        (tr("As 'Scale'"), *_SCALES[1:]),
+    )
+    return p.advanced(
+        p.band(first),
+        scale(),
+        after_scale,
+        zeros(),
+        quadrature(first, first_label or tr("Before")),
+        quadrature("AFTER", tr("After")),
+    )
+
+
+def polarisation_options() -> list[p.Definition]:
+    files = tr("For products with one file per polarisation. Keep one order for both dates.")
+    return p.advanced(
+        p.bands(
+            "MORE_BANDS",
+            tr("More polarisations: bands"),
+            tr("Further bands of both images to use, such as VH beside VV."),
+            "BEFORE",
+        ),
+        p.optional(p.rasters("MORE_BEFORE", tr("More polarisations: files before"), files)),
+        p.optional(p.rasters("MORE_AFTER", tr("More polarisations: files after"), files)),
+    )
+
+
+def complex_options(labels: dict[str, str]) -> list[p.Definition]:
+    """For complex inputs, given as each parameter's name and label."""
+    return p.advanced(
+        p.band(next(iter(labels))),
+        zeros(),
+        *(quadrature(name, label) for name, label in labels.items()),
+    )
+
+
+def scale() -> p.Definition:
+    help = tr("What the pixel values are. The log says what was detected; set it if that is wrong.")
+    return p.choice("SCALE", tr("Scale"), help, _SCALES)
+
+
+def zeros() -> p.Definition:
+    return p.choice(
+        "ZEROS",
+        tr("Zeros"),
+        tr(
+            "By default, areas of exact zeros are taken as fill outside the swath, and scattered "
+            "zeros as very dark pixels. In 8-bit pictures all zeros are data."
+        ),
+        (tr("Areas of zeros are nodata"), tr("All zeros are data"), tr("All zeros are nodata")),
+    )
+
+
+def quadrature(name: str, label: str) -> p.Definition:
+    help = tr("Only for complex data in two files: the imaginary part. The main input is then I.")
+    return p.optional(p.raster(f"{name}_Q", tr("{image}: Q part").format(image=label), help))
+
+
+def looks() -> p.Definition:
+    help = tr("How much the speckle has been averaged already. Leave empty to estimate it.")
+    return p.optional(p.number("LOOKS", tr("Number of looks"), help, None, 0, 1e6))

@@ -1,0 +1,117 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core.errors import InputError
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+from .._framework.text import ITO, THESIS
+
+if TYPE_CHECKING:
+    from ...io.images import Image
+
+
+class Accuracy(Algorithm):
+    title = tr("Accuracy assessment")
+    keywords = tr("confusion matrix, kappa, validation, truth, f1, omission, commission")
+    needs = ("scipy",)
+    report_has_plots = False
+    help = Help(
+        tr("Compares a class or change map with a truth."),
+        tr(
+            "The map, and the truth as a raster or as polygons or points with a class field. "
+            "Pixels that are nodata in either are left out."
+        ),
+        tr(
+            "Kappa is 1 for full agreement and 0 for chance. Producer's accuracy is the share of a "
+            "true class that was found; user's accuracy is the share of a mapped class that is right."
+        ),
+        f"{THESIS}, section 3.4.5; {ITO}, equation 4.",
+    )
+
+    def declare(self) -> list[p.Definition]:
+        return [
+            p.raster("INPUT", tr("Map to assess"), tr("A raster of whole class numbers.")),
+            p.optional(p.raster("TRUTH", tr("Truth raster"), tr("The true class of each pixel."))),
+            p.features(
+                "TRUTH_VECTOR",
+                tr("Or truth features"),
+                tr("Polygons or points of known class. Only the pixels under them are assessed."),
+            ),
+            p.field(
+                "TRUTH_FIELD",
+                tr("Class field"),
+                tr(
+                    "Class numbers, or the names in the map's legend. Without a field the features "
+                    "outline the change, and all other ground is unchanged."
+                ),
+                "TRUTH_VECTOR",
+            ),
+            p.flag(
+                "AS_CHANGE",
+                tr("Count every non-zero class as change"),
+                tr("Merges darker and brighter, for a truth that only says changed or not."),
+            ),
+            p.flag(
+                "MATCH_CLUSTERS",
+                tr("Match cluster numbers to classes"),
+                tr("For unsupervised maps, whose numbers mean nothing: takes the best pairing."),
+            ),
+            *p.advanced(
+                p.optional(
+                    p.integer(
+                        "UNLABELLED",
+                        tr("Truth value that means unlabelled"),
+                        tr("Pixels with this value in the truth are left out; often 0."),
+                        None,
+                        -(2**24),
+                        2**24,
+                    )
+                ),
+                p.band(),
+            ),
+            p.report(tr("The confusion matrix and the figures for each class.")),
+            p.result_number("KAPPA", tr("Kappa")),
+            p.result_number("OVERALL_ACCURACY", tr("Overall accuracy (0 to 1)")),
+        ]
+
+    def run(self, job: Job) -> dict[str, float]:
+        from ...core.accuracy import confusion
+        from .._framework.sections import add_confusion
+
+        mapped, truth = _map_and_truth(job)
+        unlabelled = job.optional_number("UNLABELLED")
+        table = confusion(mapped.raster, truth.raster, job.runner, unlabelled=unlabelled)
+        names = {**mapped.class_names, **truth.class_names}
+        if job.flag("AS_CHANGE") or not (job.given("TRUTH") or job.given("TRUTH_FIELD")):
+            table, names = table.as_change(), {0: tr("No change"), 1: tr("Change")}
+        if job.flag("MATCH_CLUSTERS"):
+            pairs = ", ".join(f"{a} → {b}" for a, b in table.best_matching().items())
+            job.log.info(tr("Clusters matched to classes: {pairs}.").format(pairs=pairs))
+            table, names = table.matched(), truth.class_names
+        elif unknown := table.mapped_only():
+            job.log.warning(
+                tr(
+                    "The map's classes {classes} are not in the truth and count as errors. You may "
+                    "want to count non-zero classes as change, or to match clusters."
+                ).format(classes=unknown)
+            )
+        if report := job.outputs.new_report():
+            add_confusion(report, table, names)
+            job.outputs.report(report)
+        return {"KAPPA": table.kappa, "OVERALL_ACCURACY": table.overall_accuracy}
+
+
+def _map_and_truth(job: Job) -> list[Image]:
+    from dataclasses import replace
+
+    from ...core.rasters import filled
+
+    if job.given("TRUTH") == job.given("TRUTH_VECTOR"):
+        raise InputError(tr("Give the truth either as a raster or as features."))
+    mapped = job.inputs.classes("INPUT", job.integer("BAND"))
+    if job.given("TRUTH"):
+        return job.inputs.aligned(mapped, job.inputs.classes("TRUTH"))
+    field = job.text("TRUTH_FIELD")
+    truth = job.features.classes("TRUTH_VECTOR", field, mapped.grid, mapped.class_names)
+    return [mapped, truth if field else replace(truth, raster=filled(truth.raster, 0))]

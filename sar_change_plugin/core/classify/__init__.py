@@ -1,0 +1,1 @@
+"""Clustering, labelling and supervised classification."""

@@ -1,0 +1,125 @@
+"""Backscatter scales: converting between them, and telling them apart."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+import numpy as np
+
+from .rasters import Lazy, Raster, windowed
+from .sampling import cells, sample_pixels
+from .tiling import Runner
+
+_SMALLEST_INTENSITY = 1e-30
+_CELL = 8
+
+
+class Scale(Enum):
+    INTENSITY = "intensity"
+    AMPLITUDE = "amplitude"
+    DB = "dB"
+    COMPLEX = "complex"
+
+
+def to_intensity(image: Raster, scale: Scale) -> Lazy:
+    """Linear power. Negative power, which noise subtraction leaves behind, becomes zero."""
+
+    def convert(tile: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            if scale is Scale.INTENSITY:
+                return np.maximum(tile, 0)
+            if scale is Scale.DB:
+                power = np.exp(tile * np.float32(np.log(10) / 10))
+            elif scale is Scale.COMPLEX:
+                power = tile.real**2 + tile.imag**2
+            else:
+                power = tile**2
+        power[np.isinf(power)] = np.nan
+        return power
+
+    return windowed(convert, image)
+
+
+def from_intensity(intensity: Raster, scale: Scale, runner: Runner) -> Raster:
+    """The inverse of `to_intensity`. Phase is gone, so complex data stays intensity.
+
+    Zero has no value in decibels and gets the scene's `dark_floor`.
+    """
+    if scale is Scale.AMPLITUDE:
+        return windowed(np.sqrt, intensity)
+    if scale is Scale.DB:
+        floor = np.float32(dark_floor(intensity, runner))
+        return windowed(lambda tile: decibels(np.where(tile == 0, floor, tile)), intensity)
+    return intensity
+
+
+def to_decibels(intensity: Raster, runner: Runner) -> Lazy:
+    """Decibels for analysis: pixels under the scene's `dark_floor` are raised to it."""
+    floor = dark_floor(intensity, runner)
+    return windowed(lambda tile: decibels(tile, floor), intensity)
+
+
+def decibels(intensity: np.ndarray, floor: float = _SMALLEST_INTENSITY) -> np.ndarray:
+    """10 log10 of an array, with intensities under `floor` raised to it."""
+    return np.log(np.maximum(intensity, np.float32(floor))) * np.float32(10 / np.log(10))
+
+
+def dark_floor(intensity: Raster, runner: Runner) -> float:
+    """A very dark intensity for this scene: what a zero stands for when logarithms are taken."""
+    values = sample_pixels(intensity, runner.silent(), count=50_000, blocks=32)
+    positive = values[values > 0]
+    if not positive.size:
+        return _SMALLEST_INTENSITY
+    return max(float(np.percentile(positive, 0.1)) / 2, _SMALLEST_INTENSITY)
+
+
+def guess_scale(blocks: list[np.ndarray]) -> Scale:
+    """The scale of a real-valued image, from sampled blocks. Intensity, unless clearly not.
+
+    Speckle skews the logarithm of the pixels. Its third cumulant over its squared variance is near
+    −1 for intensity at any number of looks, −2 for amplitude, and far lower for decibels.
+    """
+    values = np.concatenate([block[np.isfinite(block)] for block in blocks])
+    negative = values[values < 0]
+    # Subtracting thermal noise leaves negative intensities too, but only tiny ones.
+    if negative.size > 0.02 * values.size and np.median(negative) < -0.5:
+        heavy_tailed = np.percentile(values, 99) > 100
+        return Scale.INTENSITY if heavy_tailed else Scale.DB
+    squares = cells(blocks, _CELL).reshape(-1, _CELL * _CELL)
+    squares = squares[(squares > 0).all(axis=1) & (np.ptp(squares, axis=1) > 0)]
+    if len(squares) < 16:
+        return Scale.INTENSITY
+    logs = np.log(squares.astype(np.float64))
+    logs -= logs.mean(axis=1, keepdims=True)
+    variance = (logs**2).mean(axis=1)
+    # Edges and texture skew either way and only add variance, so drop the busiest cells.
+    plain = variance <= 2 * np.median(variance)
+    third = (logs[plain] ** 3).mean(axis=1)
+    scale = variance[plain].mean() ** 2
+    skew, doubt = third.mean() / scale, 3 * third.std() / np.sqrt(len(third)) / scale
+    if skew + doubt < -5 and values.max() < 130 and 0.5 < np.median(squares.std(axis=1)) < 6.5:
+        return Scale.DB
+    if skew + doubt < -1.25 and skew > -2.5 and np.median(variance) < 0.5:
+        return Scale.AMPLITUDE
+    return Scale.INTENSITY
+
+
+def is_square_root_of(image: np.ndarray, intensity: np.ndarray) -> bool:
+    """Whether samples read as intensity match another date's much better when squared."""
+    levels = [10, 50, 90]
+    own, other = (decibels(np.percentile(values, levels)) for values in (image, intensity))
+    as_read, squared = np.abs(own - other).mean(), np.abs(2 * own - other).mean()
+    half_as_wide = np.ptp(own) < 0.7 * np.ptp(other)
+    return bool(half_as_wide and as_read > 2 and squared < as_read / 3)
+
+
+def are_quadrature_parts(first: list[np.ndarray], second: list[np.ndarray]) -> bool:
+    """Whether blocks of two bands look like I and Q, and not like two polarisations.
+
+    I and Q each take both signs often, and are alike in size.
+    """
+    parts = [np.concatenate([b[np.isfinite(b) & (b != 0)] for b in bs]) for bs in (first, second)]
+    if not all(part.size and 0.2 < np.mean(part < 0) < 0.8 for part in parts):
+        return False
+    sizes = [np.median(np.abs(part)) for part in parts]
+    return bool(max(sizes) < 2 * min(sizes))

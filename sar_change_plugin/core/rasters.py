@@ -1,0 +1,165 @@
+"""Lazy rasters: images that compute only the part that is sliced out of them.
+
+Methods take anything that slices like an array and return a `Lazy`, so they chain without
+holding a scene, and halos add up by themselves. `numpy.asarray(lazy)` computes the whole.
+Nobody may modify an array that a raster returned: it can be a view of the caller's data.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from typing import Any, Callable, Protocol
+
+import numpy as np
+
+from .errors import InputError
+from .tiling import Runner, Window
+
+NODATA_CLASS = 255
+
+
+class Raster(Protocol):
+    """(rows, columns) or (bands, rows, columns), read as `raster[..., rows, columns]`."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def dtype(self) -> np.dtype: ...
+
+    def __getitem__(self, key: Any) -> np.ndarray: ...
+
+
+class Lazy:
+    """A raster whose pixels come from `produce(window)`."""
+
+    def __init__(
+        self, produce: Callable[[Window], np.ndarray], shape: Sequence[int], dtype: Any = np.float32
+    ) -> None:
+        self._produce = produce
+        self.shape = tuple(shape)
+        self.ndim = len(self.shape)
+        self.dtype = np.dtype(dtype)
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        *bands, rows, columns = key
+        top, bottom, row_step = rows.indices(self.shape[-2])
+        left, right, column_step = columns.indices(self.shape[-1])
+        if bottom <= top or right <= left:
+            size = (max(bottom - top, 0), max(right - left, 0))
+            return np.empty(self.shape[:-2] + size, self.dtype)[tuple(bands)]
+        pixels = np.asarray(self._produce(Window(top, bottom, left, right)), self.dtype)
+        return pixels[(*bands, slice(None, None, row_step), slice(None, None, column_step))]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.asarray(Runner().compute(self), dtype)
+
+
+def windowed(
+    function: Callable[..., np.ndarray],
+    *rasters: Raster,
+    halo: int = 0,
+    bands: int | None = None,
+    dtype: Any = np.float32,
+    block: int = 1,
+    located: bool = False,
+) -> Lazy:
+    """Apply `function(*tiles)`, which returns a tile of the same rows and columns.
+
+    halo: how many pixels away an input pixel can still affect the result.
+    bands: the number of bands returned, or None for a plain image.
+    block: tiles start at multiples of this, for methods that work on a fixed lattice.
+    located: also pass `window=`, the tile's place in the scene.
+
+    Tiles are C-contiguous, and real ones are float32 with NaN for nodata (see `read`).
+    """
+    size = common_size(*rasters)
+
+    def produce(window: Window) -> np.ndarray:
+        padded = window.grown(halo, size, block)
+        tiles = [read(raster, padded) for raster in rasters]
+        result = function(*tiles, window=padded) if located else function(*tiles)
+        return result[window.within(padded).key]
+
+    return Lazy(produce, size if bands is None else (bands, *size), dtype)
+
+
+def read(raster: Raster, window: Window) -> np.ndarray:
+    """One window as contiguous float32 or complex64, so that each kernel compiles only once.
+
+    Byte arrays are class maps: 255 becomes NaN. Convert 8-bit pictures to float first.
+    """
+    pixels = np.asarray(raster[window.key])
+    tile = np.require(pixels, np.complex64 if pixels.dtype.kind == "c" else np.float32, "CW")
+    if pixels.dtype == np.uint8:
+        tile[pixels == NODATA_CLASS] = np.nan
+    return tile
+
+
+def class_map(classes: np.ndarray, nodata: np.ndarray) -> np.ndarray:
+    """A byte tile of `classes`, with 255 where `nodata` is true."""
+    return np.where(nodata, NODATA_CLASS, classes).astype(np.uint8)
+
+
+def common_size(*rasters: Raster) -> tuple[int, int]:
+    """The rows and columns that all of the rasters must have."""
+    sizes = {(raster.shape[-2], raster.shape[-1]) for raster in rasters}
+    if len(sizes) != 1:
+        listed = " and ".join(f"{columns} × {rows}" for rows, columns in sorted(sizes))
+        raise InputError(f"The images must have one size, not {listed}. Put them on one grid.")
+    return sizes.pop()
+
+
+def band_count(raster: Raster) -> int:
+    return raster.shape[0] if len(raster.shape) == 3 else 1
+
+
+def stacked(*rasters: Raster) -> Lazy:
+    """The bands of real images and stacks, as one stack."""
+
+    def join(*tiles: np.ndarray) -> np.ndarray:
+        return np.concatenate([tile.reshape(-1, *tile.shape[-2:]) for tile in tiles])
+
+    return windowed(join, *rasters, bands=sum(map(band_count, rasters)))
+
+
+def shared(raster: Raster) -> Lazy:
+    """Remember each thread's last tile, so that several users of a raster compute it once."""
+    last = threading.local()
+
+    def produce(window: Window) -> np.ndarray:
+        if not (hasattr(last, "window") and last.window.contains(window)):
+            last.pixels = raster[window.key]
+            last.window = window
+        return last.pixels[window.within(last.window).key]
+
+    return Lazy(produce, raster.shape, raster.dtype)
+
+
+def split_bands(stack: Raster) -> list[Lazy]:
+    """Each band of a stack as an image. A tile that several of them need is computed once."""
+    source = shared(stack)
+
+    def band(index: int) -> Lazy:
+        return Lazy(lambda window: source[window.key][index], stack.shape[1:], stack.dtype)
+
+    return [band(index) for index in range(stack.shape[0])]
+
+
+def filled(image: Raster, value: float) -> Lazy:
+    """`value` in place of nodata."""
+    return windowed(lambda tile: np.where(np.isnan(tile), np.float32(value), tile), image)
+
+
+def masked(image: Raster, mask: Raster) -> Lazy:
+    """Nodata wherever `mask` is nodata."""
+    return windowed(lambda tile, other: np.where(np.isnan(other), np.nan, tile), image, mask)
+
+
+def cropped(raster: Raster, area: Window) -> Lazy:
+    return Lazy(
+        lambda window: raster[window.shifted(area.top, area.left).key],
+        (*raster.shape[:-2], *area.shape),
+        raster.dtype,
+    )

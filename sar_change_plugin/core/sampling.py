@@ -1,0 +1,102 @@
+"""Seeded samples of a scene, for fitting global steps. They never depend on the tiling."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from .errors import NoValidPixels
+from .rasters import NODATA_CLASS, Raster, band_count, read
+from .tiling import Runner, Window, whole
+
+
+def sample_blocks(
+    raster: Raster, runner: Runner, *, count: int = 256, side: int = 128, seed: int = 0
+) -> list[np.ndarray]:
+    """Up to `count` squares that hold valid pixels; all of a scene that has no more than that.
+
+    Raises NoValidPixels if no pixel of the scene is valid in every band.
+    """
+
+    def block(window: Window) -> np.ndarray | None:
+        tile = read(raster, window)
+        return tile if _valid_pixels(tile).any() else None
+
+    return _sample(block, raster, runner, count, side, seed)
+
+
+def sample_pixels(
+    raster: Raster, runner: Runner, *, count: int = 200_000, blocks: int = 256, seed: int = 0
+) -> np.ndarray:
+    """About `count` pixels that are valid in every band, as (pixels, bands); all if fewer."""
+    side = 128
+    share = count / min(raster.shape[-2] * raster.shape[-1], blocks * side * side)
+
+    def pixels(window: Window) -> np.ndarray | None:
+        tile = read(raster, window)
+        valid = tile.reshape(band_count(raster), -1)[:, _valid_pixels(tile).ravel()].T
+        if not len(valid):
+            return None
+        random = np.random.default_rng([seed, window.top, window.left])
+        keep = min(len(valid), int(np.ceil(share * len(valid))) + 16)
+        return valid[np.sort(random.permutation(len(valid))[:keep])]
+
+    return np.concatenate(_sample(pixels, raster, runner, blocks, side, seed))
+
+
+def cells(blocks: list[np.ndarray], side: int) -> np.ndarray:
+    """The squares without nodata that sampled blocks divide into, as (squares, side, side)."""
+    squares = []
+    for block in blocks:
+        rows, columns = block.shape[0] // side, block.shape[1] // side
+        lattice = block[: rows * side, : columns * side].reshape(rows, side, columns, side)
+        squares.append(lattice.swapaxes(1, 2).reshape(-1, side, side))
+    joined = np.concatenate(squares)
+    return joined[np.isfinite(joined).all(axis=(1, 2))]
+
+
+class Thumbnail:
+    """A sink that keeps every n-th pixel of the first band, for pictures and stretches."""
+
+    def __init__(self, raster: Raster, longest_side: int = 800) -> None:
+        rows, columns = raster.shape[-2:]
+        self.step = -(max(rows, columns) // -longest_side)
+        size = (-(rows // -self.step), -(columns // -self.step))
+        empty = NODATA_CLASS if raster.dtype == np.uint8 else np.nan
+        self.pixels = np.full(size, empty).astype(raster.dtype)
+
+    def __setitem__(self, key: Any, tile: np.ndarray) -> None:
+        top, left, step = key[-2].start, key[-1].start, self.step
+        kept = (tile[0] if tile.ndim == 3 else tile)[-top % step :: step, -left % step :: step]
+        row, column = -(top // -step), -(left // -step)
+        self.pixels[row : row + kept.shape[0], column : column + kept.shape[1]] = kept
+
+
+def _valid_pixels(tile: np.ndarray) -> np.ndarray:
+    return np.isfinite(tile).reshape(-1, *tile.shape[-2:]).all(axis=0)
+
+
+def _sample(
+    take: Any, raster: Raster, runner: Runner, count: int, side: int, seed: int
+) -> list[np.ndarray]:
+    lattice = whole(raster.shape).tiles(side)
+    order = np.random.default_rng(seed).permutation(len(lattice))
+    # Each batch goes top to bottom, so that a striped file is decoded once.
+    windows = [
+        lattice[index]
+        for start in range(0, len(order), count)
+        for index in np.sort(order[start : start + count])
+    ]
+    samples = []
+    with closing(runner.silent().each(take, windows)) as results:
+        for sample in results:
+            if sample is not None:
+                samples.append(sample)
+                runner.report(len(samples) / min(count, len(windows)))
+            if len(samples) == count:
+                break
+    if not samples:
+        raise NoValidPixels
+    return samples

@@ -1,0 +1,1 @@
+"""Reading and writing files through GDAL. Nothing here imports QGIS."""

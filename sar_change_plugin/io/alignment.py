@@ -1,0 +1,187 @@
+"""Brings images onto the first one's grid, over the ground that they all cover."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.multilook import MAX_LOOKS, multilook
+from ..core.rasters import Lazy, Raster, cropped, read
+from ..core.tiling import Window, whole
+from .grid import Grid, reproject, same_crs
+from .images import Image, Log
+
+_ROUNDING = 0.01  # pixels; less than this over a whole scene is noise in the geotransform
+_LATTICE = 32  # pixels between exactly reprojected points; those between are interpolated
+_LARGEST_READ = 2048**2
+
+
+def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
+    """The images on one grid. Without `crop`, it stays whole and the others are padded."""
+    first = images[0]
+    placed = [(first.raster, whole(first.grid.shape))]
+    placed += [_place(image, first, log) for image in images[1:]]
+    area = placed[0][1]
+    for image, (_, covered) in zip(images, placed):
+        common = area.overlap(covered)
+        if min(common.shape) <= 0:
+            raise InputError(
+                f"{image.name} does not overlap {first.name}. Choose images of the same ground, "
+                "and check each layer's CRS."
+            )
+        area = common if crop else area
+    if area.shape != first.grid.shape:
+        log.warning(
+            f"The inputs cover different ground. Using their overlap: {area.shape[1]} × "
+            f"{area.shape[0]} of the {first.grid.columns} × {first.grid.rows} pixels of "
+            f"{first.name}."
+        )
+    grid = first.grid.cropped(area)
+    return [
+        replace(image, raster=cropped(raster, area), grid=grid)
+        for image, (raster, _) in zip(images, placed)
+    ]
+
+
+def _place(image: Image, first: Image, log: Log) -> tuple[Raster, Window]:
+    """`image` on the grid of `first`, and the window of that grid that it covers."""
+    target = first.grid
+    if not (image.grid.transform and target.transform):
+        _check_same_pixels(image, first, log)
+        return _shifted(image.raster, 0, 0, target), whole(image.grid.shape)
+    if bool(image.grid.crs) != bool(target.crs):
+        log.warning(f"Only one of {first.name} and {image.name} has a CRS. Assuming it for both.")
+    offset = _whole_pixel_offset(image.grid, target)
+    if offset is not None:
+        if offset != (0, 0) or image.grid.shape != target.shape:
+            log.info(f"{image.name} is cut to the grid of {first.name}, without resampling.")
+        return _shifted(image.raster, *offset, target), whole(image.grid.shape).shifted(*offset)
+    covered = _footprint(image.grid, target)
+    if min(covered.overlap(whole(target.shape)).shape) <= 0:
+        return image.raster, covered
+    if image.raster.dtype.kind == "c":
+        raise InputError(
+            f"{image.name} is not on the grid of {first.name}, and resampling complex data would "
+            "damage its phase. Run 'Coregister SLC pair' first, or export both on one grid."
+        )
+    log.warning(f"{image.name} is resampled onto the grid of {first.name}.")
+    return _resampled(image, target), covered
+
+
+def _check_same_pixels(image: Image, first: Image, log: Log) -> None:
+    """Without two geotransforms, images can only be laid on each other pixel by pixel."""
+    own, target = image.grid, first.grid
+    sizes = f"{own.columns} × {own.rows} and {target.columns} × {target.rows} pixels"
+    if any(abs(a - b) > max(2, b // 100) for a, b in zip(own.shape, target.shape)):
+        raise InputError(
+            f"{image.name} and {first.name} differ in size ({sizes}) and do not both have a map "
+            "grid, so they cannot be laid on each other. Warp, georeference or coregister them."
+        )
+    if own.gcps and target.gcps and own.gcps != target.gcps:
+        centre = np.array([target.columns / 2]), np.array([target.rows / 2])
+        apart = float(np.hypot(*np.subtract(_positions(*centre, target, own), centre))[0])
+        message = f"The control points put {image.name} {apart:.0f} pixels from {first.name}."
+        if apart > 2 and image.raster.dtype.kind != "c":
+            raise InputError(f"{message} Warp both to a map grid first (Raster ▸ Projections).")
+        if apart > 2:
+            log.warning(f"{message} Assuming that they are coregistered all the same.")
+    if own.shape != target.shape:
+        log.warning(f"The sizes differ ({sizes}). Assuming that the top left corners coincide.")
+    elif bool(own.transform) != bool(target.transform):
+        log.warning(
+            f"Only one of {first.name} and {image.name} has a map grid. Assuming that their "
+            "pixels coincide."
+        )
+
+
+def _positions(
+    columns: np.ndarray, rows: np.ndarray, source: Grid, target: Grid
+) -> tuple[np.ndarray, np.ndarray]:
+    return target.to_pixels(*reproject(*source.to_map(columns, rows), source.crs, target.crs))
+
+
+def _whole_pixel_offset(grid: Grid, target: Grid) -> tuple[int, int] | None:
+    if not same_crs(grid.crs, target.crs):
+        return None
+    corners = np.array([[0, grid.columns, 0], [0, 0, grid.rows]], float)
+    offsets = np.array(_positions(*corners, grid, target)) - corners
+    nearest = np.round(offsets[:, :1])
+    if np.abs(offsets - nearest).max() > _ROUNDING:
+        return None
+    return int(nearest[1, 0]), int(nearest[0, 0])
+
+
+def _footprint(grid: Grid, target: Grid) -> Window:
+    """The pixels of `target` whose centres lie within the bounds of `grid`."""
+    lattice = np.meshgrid(np.linspace(0, grid.columns, 21), np.linspace(0, grid.rows, 21))
+    columns, rows = _positions(*lattice, grid, target)
+    if np.isnan(columns).all():
+        return Window(0, 0, 0, 0)
+    bounds = np.nanmin(rows), np.nanmax(rows), np.nanmin(columns), np.nanmax(columns)
+    return Window(*(int(np.ceil(bound - 0.5 - _ROUNDING)) for bound in bounds))
+
+
+def _shifted(raster: Raster, top: int, left: int, target: Grid) -> Raster:
+    covered = whole(raster.shape).shifted(top, left)
+
+    def produce(window: Window) -> np.ndarray:
+        if covered.contains(window):
+            return raster[window.within(covered).key]
+        pixels = np.full(raster.shape[:-2] + window.shape, np.nan, raster.dtype)
+        part = window.overlap(covered)
+        if min(part.shape) > 0:
+            pixels[part.within(window).key] = raster[part.within(covered).key]
+        return pixels
+
+    return Lazy(produce, raster.shape[:-2] + target.shape, raster.dtype)
+
+
+def _resampled(image: Image, target: Grid) -> Lazy:
+    """Nearest neighbour, which keeps speckle, classes and wrapped phase as they are.
+
+    Finer backscatter is averaged first, as intensity, so that its looks are not thrown away.
+    """
+    raster, grid = image.raster, image.grid
+    if image.is_backscatter:
+        corner = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
+        x, y = _positions(corner[0] + target.columns / 2, corner[1] + target.rows / 2, target, grid)
+        steps = np.nan_to_num([np.hypot(*(axis[1:] - axis[0])) for axis in (y, x)])
+        rows, columns = np.clip(steps + _ROUNDING, 1, MAX_LOOKS).astype(int).tolist()
+        raster, grid = multilook(raster, rows, columns), grid.multilooked(rows, columns)
+
+    def produce(window: Window) -> np.ndarray:
+        columns, rows = np.floor(np.array(_centres_in(window, target, grid)) + _ROUNDING)
+        inside = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
+        pixels = np.full(raster.shape[:-2] + window.shape, np.nan, np.float32)
+        if not inside.any():
+            return pixels
+        rows, columns = rows[inside].astype(int), columns[inside].astype(int)
+        source = Window(*map(int, (rows.min(), rows.max() + 1, columns.min(), columns.max() + 1)))
+        if source.shape[0] * source.shape[1] > _LARGEST_READ:
+            for part in window.tiles((max(window.shape) + 1) // 2):
+                pixels[part.within(window).key] = produce(part)
+        else:
+            pixels[..., inside] = read(raster, source)[
+                ..., rows - source.top, columns - source.left
+            ]
+        return pixels
+
+    return Lazy(produce, raster.shape[:-2] + target.shape)
+
+
+def _centres_in(window: Window, own: Grid, other: Grid) -> list[np.ndarray]:
+    """The columns and rows, in `other`, of the pixel centres in a window of `own`."""
+    cells, shares = zip(
+        np.divmod(np.arange(window.top, window.bottom), _LATTICE),
+        np.divmod(np.arange(window.left, window.right), _LATTICE),
+    )
+    rows, columns = (np.arange(cell[0], cell[-1] + 2) * _LATTICE + 0.5 for cell in cells)
+    positions = []
+    for lattice in _positions(*np.meshgrid(columns, rows), own, other):
+        for cell, share in zip(cells, shares):
+            index, weight = cell - cell[0], share[:, None] / _LATTICE
+            lattice = (lattice[index] * (1 - weight) + lattice[index + 1] * weight).T
+        positions.append(lattice)
+    return positions

@@ -1,0 +1,77 @@
+"""Writes a GeoTIFF tile by tile."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ..core.errors import InputError
+from ..core.rasters import NODATA_CLASS, Raster, band_count
+from ._gdal import configured, failing_as
+from .grid import Grid
+
+VERSION_KEY = "SAR_CHANGE_VERSION"
+
+_TYPES = {
+    "uint8": (gdal.GDT_Byte, NODATA_CLASS),
+    "int32": (gdal.GDT_Int32, -1),
+    "float32": (gdal.GDT_Float32, np.nan),
+    "complex64": (gdal.GDT_CFloat32, np.nan),
+}
+
+
+class RasterWriter:
+    """A sink for `raster`. Nodata is 255 in bytes, −1 in integers, and otherwise NaN."""
+
+    def __init__(self, path: Path, raster: Raster, grid: Grid) -> None:
+        self._unwritable = (
+            f"{path.name} cannot be written ({{reason}}). Check that the disk has room."
+        )
+        data_type, nodata = _TYPES[raster.dtype.name]
+        options = ["TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
+        if raster.dtype.kind in "ui":  # speckled floats hardly shrink, and it would take long
+            options += ["COMPRESS=DEFLATE", "ZLEVEL=1"]
+        with failing_as(self._unwritable):
+            self._dataset = gdal.GetDriverByName("GTiff").Create(
+                str(path), grid.columns, grid.rows, band_count(raster), data_type, options
+            )
+        if self._dataset is None:
+            raise InputError(self._unwritable.replace("{reason}", "it could not be created"))
+        grid.apply_to(self._dataset)
+        for band in self._bands():
+            band.SetNoDataValue(nodata)
+
+    def describe(
+        self, band_names: Sequence[str], units: Sequence[str], metadata: Mapping[str, str]
+    ) -> None:
+        self._dataset.SetMetadata(dict(metadata))
+        for band, name, unit in zip(self._bands(), band_names, units):
+            band.SetDescription(name)
+            band.SetUnitType(unit)
+
+    def name_classes(self, classes: Mapping[int, tuple[str, tuple[int, ...]]]) -> None:
+        """Store each value's name and RGBA colour in the file itself."""
+        band, palette = self._dataset.GetRasterBand(1), gdal.ColorTable()
+        for value, (name, colour) in classes.items():
+            band.SetMetadataItem(f"CLASS_{value}", name)
+            palette.SetColorEntry(value, colour)
+        if band.DataType == gdal.GDT_Byte and self._dataset.RasterCount == 1:
+            band.SetColorTable(palette)
+
+    def __setitem__(self, key: Any, tile: np.ndarray) -> None:
+        with failing_as(self._unwritable):
+            for band, pixels in zip(self._bands(), tile.reshape(-1, *tile.shape[-2:])):
+                band.WriteArray(pixels, key[-1].start, key[-2].start)
+                # Or reading threads would evict these blocks, and their errors would be lost.
+                band.FlushCache()
+
+    def close(self) -> None:
+        with failing_as(self._unwritable), configured(GDAL_PAM_ENABLED="NO"):
+            self._dataset = None
+
+    def _bands(self) -> list[gdal.Band]:
+        return [self._dataset.GetRasterBand(n + 1) for n in range(self._dataset.RasterCount)]

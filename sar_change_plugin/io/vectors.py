@@ -1,0 +1,133 @@
+"""Between vector features and pixels."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+from osgeo import gdal, ogr
+
+from ..core.errors import Cancelled
+from ..core.rasters import Lazy, Raster
+from ..core.tiling import Runner, Window
+from ._gdal import failing_as, spatial_reference
+from .grid import Grid
+from .raster_writer import RasterWriter
+
+VECTOR_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
+_FIELD_TYPES = {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}
+
+
+def rasterized(shapes: Iterable[tuple[bytes, int]], grid: Grid) -> Lazy:
+    """(WKB in the grid's CRS, value) pairs as a lazy raster that is NaN elsewhere."""
+    store = ogr.GetDriverByName("Memory").CreateDataSource("")
+    layer = store.CreateLayer("shapes")
+    layer.CreateField(ogr.FieldDefn("value", ogr.OFTInteger))
+    for wkb, value in shapes:
+        feature = ogr.Feature(layer.GetLayerDefn())
+        geometry = ogr.CreateGeometryFromWkb(wkb).GetLinearGeometry()
+        feature.SetGeometry(_converted(geometry, grid.to_pixels))
+        feature.SetField("value", value)
+        layer.CreateFeature(feature)
+    lock = threading.Lock()
+
+    def produce(window: Window) -> np.ndarray:
+        rows, columns = window.shape
+        with lock, failing_as("The features cannot be drawn ({reason}). Run 'Fix geometries'."):
+            tile = gdal.GetDriverByName("MEM").Create("", columns, rows, 1, gdal.GDT_Float32)
+            tile.SetGeoTransform((window.left, 1, 0, window.top, 0, 1))
+            tile.GetRasterBand(1).Fill(np.nan)
+            shapes = store.GetLayer(0)
+            shapes.SetSpatialFilterRect(window.left, window.top, window.right, window.bottom)
+            gdal.RasterizeLayer(tile, [1], shapes, options=["ATTRIBUTE=value"])
+            return tile.ReadAsArray()
+
+    return Lazy(produce, grid.shape)
+
+
+def write_patches(
+    path: Path,
+    numbers: Raster,
+    grid: Grid,
+    fields: Mapping[str, tuple[type, Sequence[Any]]],
+    runner: Runner,
+) -> None:
+    """A polygon for each 4-connected patch of `numbers` (int32; −1 is none).
+
+    fields: each attribute's type and its values, indexed by patch number.
+    """
+    storing, tracing, writing = runner.split(1, 3, 2)
+    raster_path, traced_path = path.with_name("patches.tmp"), path.with_name("traced.tmp.gpkg")
+    writer = RasterWriter(raster_path, numbers, Grid(*grid.shape))
+    try:
+        storing.store([(numbers, writer)])
+    finally:
+        writer.close()
+    with failing_as(f"{path.name} cannot be written ({{reason}}). Check that the disk has room."):
+        _trace(raster_path, traced_path, tracing)
+        _copy_with_fields(traced_path, path, grid, fields, writing)
+    raster_path.unlink()
+    traced_path.unlink()
+
+
+def _trace(raster_path: Path, traced_path: Path, runner: Runner) -> None:
+    def on_progress(fraction: float, *_: object) -> int:
+        runner.progress(fraction)
+        return 0 if runner.cancelled() else 1
+
+    raster = gdal.Open(str(raster_path))
+    band = raster.GetRasterBand(1)
+    store = ogr.GetDriverByName("GPKG").CreateDataSource(str(traced_path))
+    layer = store.CreateLayer("traced", None, ogr.wkbPolygon, ["SPATIAL_INDEX=NO"])
+    layer.CreateField(ogr.FieldDefn("number", ogr.OFTInteger))
+    layer.StartTransaction()
+    try:
+        gdal.Polygonize(band, band.GetMaskBand(), layer, 0, callback=on_progress)
+    finally:
+        if runner.cancelled():
+            raise Cancelled
+    layer.CommitTransaction()
+
+
+def _copy_with_fields(
+    traced_path: Path,
+    path: Path,
+    grid: Grid,
+    fields: Mapping[str, tuple[type, Sequence[Any]]],
+    runner: Runner,
+) -> None:
+    traced = ogr.Open(str(traced_path))
+    outlines = traced.GetLayer(0)
+    driver = VECTOR_DRIVERS[path.suffix.lower()]
+    store = ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    crs = spatial_reference(grid.crs) if grid.crs else None
+    options = ["ENCODING=UTF-8"] if driver == "ESRI Shapefile" else []
+    layer = store.CreateLayer(path.stem, crs, ogr.wkbPolygon, options)
+    for name, (kind, _) in fields.items():
+        layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
+    count = outlines.GetFeatureCount()
+    layer.StartTransaction()
+    for done, outline in enumerate(outlines):
+        runner.report(done / count)
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(_converted(outline.GetGeometryRef().Clone(), grid.to_map))
+        for name, (kind, values) in fields.items():
+            value = values[outline.GetField(0)]
+            if value == value:  # NaN stays NULL
+                feature.SetField(name, kind(value))
+        layer.CreateFeature(feature)
+    layer.CommitTransaction()
+
+
+def _converted(geometry: ogr.Geometry, convert: Callable[..., Any]) -> ogr.Geometry:
+    """Move every vertex, in place."""
+    for index in range(geometry.GetGeometryCount()):
+        _converted(geometry.GetGeometryRef(index), convert)
+    if not geometry.GetGeometryCount() and geometry.GetPointCount():
+        points = np.array(geometry.GetPoints())
+        for index, (x, y) in enumerate(zip(*convert(points[:, 0], points[:, 1]))):
+            geometry.SetPoint_2D(index, float(x), float(y))
+    return geometry

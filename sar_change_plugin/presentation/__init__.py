@@ -1,0 +1,1 @@
+"""What users look at: layer styles, plots and HTML reports."""

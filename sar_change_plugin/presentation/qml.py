@@ -1,0 +1,99 @@
+"""Styles as the .qml files that QGIS picks up from beside a layer."""
+
+from __future__ import annotations
+
+from html import escape
+
+import numpy as np
+
+from .styles import GREY, Classes, Ramp, Style, rgba
+
+_HEADER = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
+
+
+def raster_style(style: Style, sample: np.ndarray, unit: str) -> str:
+    """For the first band, stretched to the `sample` of its pixels."""
+    if isinstance(style, Classes):
+        renderer = _paletted(style)
+    elif style == GREY:
+        renderer = _grey(*style.limits_for(sample))
+    else:
+        renderer = _pseudocolour(style, *style.limits_for(sample), unit)
+    return _document(_tag("pipe", renderer))
+
+
+def polygon_style(style: Classes, field: str) -> str:
+    categories = symbols = ""
+    for index, (value, (name, colour)) in enumerate(style.entries.items()):
+        categories += _tag("category", value=value, symbol=index, label=name, render="true")
+        red, green, blue, _ = rgba(colour)
+        options = "".join(
+            _tag("Option", type="QString", name=key, value=f"{red},{green},{blue},{alpha}")
+            for key, alpha in (("color", 110), ("outline_color", 255))
+        )
+        layer = _tag("layer", _tag("Option", options, type="Map"), **{"class": "SimpleFill"})
+        symbols += _tag("symbol", layer, type="fill", name=index, alpha=1)
+    content = _tag("categories", categories) + _tag("symbols", symbols)
+    return _document(_tag("renderer-v2", content, type="categorizedSymbol", attr=field))
+
+
+def _paletted(style: Classes) -> str:
+    entries = "".join(
+        _tag("paletteEntry", value=value, label=name, color=colour[:7], alpha=rgba(colour)[3])
+        for value, (name, colour) in style.entries.items()
+    )
+    return _tag("rasterrenderer", _tag("colorPalette", entries), type="paletted", band=1, opacity=1)
+
+
+def _grey(low: float, high: float) -> str:
+    stretch = _tag("minValue", f"{low:g}") + _tag("maxValue", f"{high:g}")
+    stretch = _tag("contrastEnhancement", stretch + _tag("algorithm", "StretchToMinimumMaximum"))
+    return _tag(
+        "rasterrenderer",
+        stretch,
+        type="singlebandgray",
+        grayBand=1,
+        gradient="BlackToWhite",
+        opacity=1,
+    )
+
+
+def _pseudocolour(ramp: Ramp, low: float, high: float, unit: str) -> str:
+    suffix = f" {unit}" if unit else ""
+    items = "".join(
+        _tag("item", value=value, label=f"{value:.4g}{suffix}", color=colour, alpha=255)
+        for value, colour in zip(np.linspace(low, high, len(ramp.colours)).tolist(), ramp.colours)
+    )
+    legend = _tag(
+        "rampLegendSettings",
+        minimumLabel=f"{low:.4g}" if abs(low) < 1e4 else f"{low:.0f}",
+        maximumLabel=f"{high:.4g}" if abs(high) < 1e4 else f"{high:.0f}",
+        suffix=suffix,
+        useContinuousLegend=1,
+        orientation=2,
+    )
+    shader = _tag(
+        "colorrampshader",
+        items + legend,
+        colorRampType="INTERPOLATED",
+        minimumValue=low,
+        maximumValue=high,
+    )
+    return _tag(
+        "rasterrenderer",
+        _tag("rastershader", shader),
+        type="singlebandpseudocolor",
+        band=1,
+        opacity=1,
+        classificationMin=low,
+        classificationMax=high,
+    )
+
+
+def _document(content: str) -> str:
+    return _HEADER + _tag("qgis", content, version="3.22.0", styleCategories="Symbology") + "\n"
+
+
+def _tag(tag: str, content: str = "", /, **attributes: object) -> str:
+    listed = "".join(f' {key}="{escape(str(value))}"' for key, value in attributes.items())
+    return f"<{tag}{listed}>{content}</{tag}>"

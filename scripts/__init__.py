@@ -1,0 +1,1 @@
+"""Commands for developers; none of this ships in the plugin."""
