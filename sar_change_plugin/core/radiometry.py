@@ -41,16 +41,18 @@ def to_intensity(image: Raster, scale: Scale) -> Lazy:
 
 
 def from_intensity(intensity: Raster, scale: Scale, runner: Runner) -> Raster:
-    """The inverse of `to_intensity`. Phase is gone, so complex data stays intensity.
-
-    Zero has no value in decibels and gets the scene's `dark_floor`.
-    """
+    """The inverse of `to_intensity`. Phase is gone, so complex data stays intensity."""
     if scale is Scale.AMPLITUDE:
         return windowed(np.sqrt, intensity)
     if scale is Scale.DB:
-        floor = np.float32(dark_floor(intensity, runner))
-        return windowed(lambda tile: decibels(np.where(tile == 0, floor, tile)), intensity)
+        return windowed(decibels, without_zeros(intensity, runner))
     return intensity
+
+
+def without_zeros(intensity: Raster, runner: Runner) -> Lazy:
+    """Zeros raised to the scene's `dark_floor`, so that every pixel has a logarithm."""
+    floor = np.float32(dark_floor(intensity, runner))
+    return windowed(lambda tile: np.where(tile == 0, floor, tile), intensity)
 
 
 def to_decibels(intensity: Raster, runner: Runner) -> Lazy:

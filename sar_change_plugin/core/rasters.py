@@ -116,12 +116,16 @@ def band_count(raster: Raster) -> int:
 
 
 def stacked(*rasters: Raster) -> Lazy:
-    """The bands of real images and stacks, as one stack."""
+    """The bands of real images and stacks as one stack: of bytes if all are, or else of floats."""
+    all_bytes = all(raster.dtype == np.uint8 for raster in rasters)
 
-    def join(*tiles: np.ndarray) -> np.ndarray:
-        return np.concatenate([tile.reshape(-1, *tile.shape[-2:]) for tile in tiles])
+    def produce(window: Window) -> np.ndarray:
+        tiles = [one[window.key] if all_bytes else read(one, window) for one in rasters]
+        bands = [np.reshape(tile, (-1, *window.shape)) for tile in tiles]
+        return np.concatenate(bands) if len(bands) > 1 else bands[0]
 
-    return windowed(join, *rasters, bands=sum(map(band_count, rasters)))
+    shape = (sum(map(band_count, rasters)), *common_size(*rasters))
+    return Lazy(produce, shape, np.uint8 if all_bytes else np.float32)
 
 
 def shared(raster: Raster) -> Lazy:
@@ -155,6 +159,13 @@ def filled(image: Raster, value: float) -> Lazy:
 def masked(image: Raster, mask: Raster) -> Lazy:
     """Nodata wherever `mask` is nodata."""
     return windowed(lambda tile, other: np.where(np.isnan(other), np.nan, tile), image, mask)
+
+
+def recoded(classes: Raster, values: Sequence[int], dtype: Any = np.uint8) -> Lazy:
+    """A byte map with class i replaced by `values[i]`. Other classes become nodata: 255 or −1."""
+    lookup = np.full(256, NODATA_CLASS if np.dtype(dtype) == np.uint8 else -1, dtype)
+    lookup[: len(values)] = values
+    return Lazy(lambda window: lookup[classes[window.key]], classes.shape, dtype)
 
 
 def cropped(raster: Raster, area: Window) -> Lazy:

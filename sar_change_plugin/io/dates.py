@@ -69,6 +69,27 @@ def acquisition_date(image: Image) -> date:
     return found
 
 
+def by_date(images: list[Image]) -> dict[date, list[Image]]:
+    """In order of date, and within a date in order of polarisation."""
+    groups: dict[date, dict[str, Image]] = {}
+    for image in images:
+        day, polarisation = acquisition_date(image), _polarisation(image)
+        if twin := groups.setdefault(day, {}).get(polarisation):
+            raise InputError(
+                f"{twin.name} and {image.name} both have the date {day}. Remove one, or if they "
+                "are two polarisations, put VV, VH, HH or HV in their names."
+            )
+        groups[day][polarisation] = image
+    first = groups[min(groups)]
+    for day, group in groups.items():
+        if set(group) != set(first) and ("" not in {*group, *first} or len(group) != len(first)):
+            raise InputError(
+                f"The dates {min(groups)} and {day} do not have the same polarisations. Give the "
+                "same ones for every date."
+            )
+    return {day: [groups[day][key] for key in sorted(groups[day])] for day in sorted(groups)}
+
+
 def known_pair(image: Image) -> tuple[date, date] | None:
     """The reference and secondary dates of an interferogram."""
     metadata = _upper_case_keys(image)
@@ -92,6 +113,12 @@ def pair_dates(image: Image) -> tuple[date, date]:
 
 def _upper_case_keys(image: Image) -> dict[str, str]:
     return {key.upper().rpartition("#")[2]: value for key, value in image.metadata.items()}
+
+
+def _polarisation(image: Image) -> str:
+    text = " ".join(_names(image)[:-1])
+    found = re.search(r"(?<![a-z])[hv]{2}(?![a-z])", text, re.IGNORECASE)
+    return found[0].upper() if found else ""
 
 
 def _names(image: Image) -> list[str]:

@@ -81,7 +81,10 @@ def lines(x_label: str, y_label: str, *series: Series, zero_based: bool = False)
 def histogram(
     x_label: str, edges: np.ndarray, counts: np.ndarray, marks: Mapping[str, Sequence[float]]
 ) -> bytes:
-    """On a logarithmic scale, with named vertical lines such as thresholds."""
+    """The occupied bins on a logarithmic scale, with named vertical lines such as thresholds."""
+    first, last = np.flatnonzero(counts)[[0, -1]]
+    starts = np.arange(first, last + 1, max((last - first) // 150, 1))
+    counts, edges = np.add.reduceat(counts[: last + 1], starts), edges[[*starts, last + 1]]
     png = io.BytesIO()
     with _chart(png, x_label, "Pixels") as axes:
         axes.stairs(np.maximum(counts, 0.5), edges, baseline=0.5, fill=True, color="#9aa7b4")

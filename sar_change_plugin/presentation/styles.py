@@ -39,6 +39,10 @@ class Ramp:
     limits: tuple[float, float] | None = None
     centred: bool = False
 
+    def fixed_to(self, pixels: np.ndarray) -> Ramp:
+        """Stretched to these pixels, for several pictures that must be comparable."""
+        return Ramp(self.colours, self.limits_for(pixels))
+
     def limits_for(self, pixels: np.ndarray) -> tuple[float, float]:
         if self.limits:
             return self.limits

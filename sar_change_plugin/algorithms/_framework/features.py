@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.tiling import Window, whole
+from ...core.tiling import Window
 from ...io.grid import Grid
 from ...io.images import Image
 from ...io.vectors import rasterized
@@ -60,8 +60,8 @@ class Features:
         shapes = [(bytes(f.geometry().asWkb()), numbers[label]) for f, label in labelled]
         return Image(rasterized(shapes, grid), grid, self._settings.label(name), class_names=names)
 
-    def bounds(self, name: str, grid: Grid) -> Window:
-        """The pixels around an extent, or around the features of a layer."""
+    def bounds(self, name: str, grid: Grid, within: Window) -> Window:
+        """The pixels of `within` that an extent, or the box around a layer's features, covers."""
         algorithm, parameters, context = self._call()
         if algorithm.parameterDefinition(name).type() == "extent":
             boxes = [algorithm.parameterAsExtent(parameters, name, context, _crs_of(grid))]
@@ -73,7 +73,7 @@ class Features:
         if boxes:
             columns, rows = np.round(grid.to_pixels(np.array(x), np.array(y)))
             window = Window(*map(int, (rows.min(), rows.max(), columns.min(), columns.max())))
-        window = window.overlap(whole(grid.shape))
+        window = window.overlap(within)
         if min(window.shape) <= 0:
             raise InputError(
                 tr("{area} does not overlap the image. Check its place and CRS.").format(

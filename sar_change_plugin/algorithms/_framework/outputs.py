@@ -17,6 +17,7 @@ from ...core.errors import InputError
 from ...core.rasters import Raster, band_count
 from ...core.sampling import Thumbnail
 from ...core.tiling import Runner, Sink
+from ...io.csv_writer import write_csv
 from ...io.grid import Grid
 from ...io.raster_writer import VERSION_KEY, RasterWriter
 from ...io.staging import Staging
@@ -128,6 +129,10 @@ class Outputs:
         """Numbered patches as polygons, coloured by the first field."""
         write_patches(self.path(name), numbers, grid, fields, runner)
         self._write_style(name, qml.polygon_style(style, next(iter(fields))))
+
+    def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        if self.wanted(name):
+            write_csv(self.path(name), header, rows)
 
     def new_report(self) -> Report | None:
         """An empty report, or None if the user skipped it. Hand it back to `report`."""

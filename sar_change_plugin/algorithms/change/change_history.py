@@ -1,0 +1,117 @@
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+from .._framework import radar_parameters as radar
+from .._framework.text import THESIS
+from . import _parameters
+
+if TYPE_CHECKING:
+    from ...core.change.history import History, Step
+    from ...io.grid import Grid
+    from .._framework.outputs import Product
+
+
+class ChangeHistory(Algorithm):
+    title = tr("Change history")
+    keywords = tr("time series, monitoring, cumulative, dates, multitemporal")
+    help = Help(
+        tr("Runs 'Detect change' through a dated series, and maps when and how often it changed."),
+        tr(
+            "Two or more images from one orbit, in any order, with dates in their metadata or names "
+            "(20240131 or 2024-01-31). Files of one date named VV, VH, HH or HV are used together."
+        ),
+        tr(
+            "The cumulative map is 1 where the ground changed at least once. Dates are numbers like "
+            "20240131, of the first image that showed the change, and 0 where there was none."
+        ),
+        f"{THESIS}, section 6.2.5.",
+    )
+
+    def declare(self) -> list[p.Definition]:
+        dated = tr("As YYYYMMDD; 0 where nothing changed.")
+        return [
+            p.rasters("INPUTS", tr("Dated images"), tr("Results are on the earliest one's grid.")),
+            p.choice(
+                "COMPARE_WITH",
+                tr("Compare each date with"),
+                tr("The first date also finds slow change, but counts a lasting one at every date."),
+                (tr("The date before"), tr("The first date")),
+            ),
+            *_parameters.sensitivity(),
+            *p.advanced(p.band(None), radar.scale(), radar.zeros()),
+            p.raster_output("OUTPUT", tr("Cumulative change"), tr("0 never, 1 at least once.")),
+            p.extra(p.raster_output("COUNT", tr("Number of changes"), tr("For each pixel."))),
+            p.extra(p.raster_output("FIRST_CHANGE", tr("Date of first change"), dated)),
+            p.extra(p.raster_output("LAST_CHANGE", tr("Date of last change"), dated)),
+            p.extra(p.table_output("TABLE", tr("Change by date"), tr("The report's table."))),
+            p.report(tr("The changed area over time.")),
+        ]
+
+    def run(self, job: Job) -> None:
+        from ...core.change.history import change_history
+        from ...io.dates import by_date
+
+        series = by_date(job.inputs.backscatter_series("INPUTS"))
+        images = job.inputs.aligned(*(image for group in series.values() for image in group))
+        dates, per_date, grid = list(series), len(images) // len(series), images[0].grid
+        rasters = [image.raster for image in images]
+        detecting, writing = job.runner.split(10 * len(dates), 3)
+        history = change_history(
+            [rasters[start : start + per_date] for start in range(0, len(rasters), per_date)],
+            detecting,
+            against_first=job.choice("COMPARE_WITH", (False, True)),
+            sensitivity=job.number("SENSITIVITY"),
+            min_pixels=job.integer("MIN_SIZE"),
+        )
+        job.outputs.rasters(grid, writing, _products(history, dates))
+        _tabulate(job, history.steps, dates[1:], grid)
+
+
+def _products(history: History, dates: list[date]) -> dict[str, Product]:
+    from ...core.change.thresholds import exceeding
+    from ...core.rasters import recoded
+    from ...presentation import styles
+    from .._framework.outputs import Product
+    from ._results import CHANGED
+
+    def legend(names: dict[int, str]) -> styles.Classes:
+        return styles.Classes({0: CHANGED.entries[0], **styles.ordered_classes(names).entries})
+
+    numbers = [int(day.strftime("%Y%m%d")) for day in dates[1:]]
+    when = legend({number: day.isoformat() for number, day in zip(numbers, dates[1:])})
+    return {
+        "OUTPUT": Product(exceeding(history.count, 0), CHANGED),
+        "COUNT": Product(history.count, legend({n: str(n) for n in range(1, len(dates))})),
+        "FIRST_CHANGE": Product(recoded(history.first, [0, *numbers], "int32"), when),
+        "LAST_CHANGE": Product(recoded(history.last, [0, *numbers], "int32"), when),
+    }
+
+
+def _tabulate(job: Job, steps: list[Step], dates: list[date], grid: Grid) -> None:
+    pixel_area = grid.pixel_area()
+    size, unit = (pixel_area / 1e4, "ha") if pixel_area else (1, "pixels")
+    columns = {
+        "darker": [step.darker * size for step in steps],
+        "brighter": [step.brighter * size for step in steps],
+        "cumulative": [step.ever * size for step in steps],
+    }
+    rows = list(zip(dates, *columns.values()))
+    job.outputs.table("TABLE", ["date", *(f"{name}_{unit}" for name in columns)], rows)
+    if report := job.outputs.new_report():
+        from ...presentation import plots, styles
+
+        labels = tr("Darker"), tr("Brighter"), tr("Changed at least once")
+        colours = styles.BLUE, styles.VERMILION, "#666666"
+        series = (
+            plots.Series(label, dates, values, colour=colour)
+            for label, values, colour in zip(labels, columns.values(), colours)
+        )
+        axis = tr("Area ({unit})").format(unit=unit)
+        figure = plots.lines(tr("Date"), axis, *series, zero_based=True)
+        report.figure(figure, tr("The area that changed by each date."))
+        report.table([tr("Date"), *(f"{label} ({unit})" for label in labels)], rows)
+        job.outputs.report(report)

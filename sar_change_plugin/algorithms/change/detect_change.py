@@ -1,0 +1,158 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+from .._framework import radar_parameters as radar
+from . import _parameters
+
+if TYPE_CHECKING:
+    from ...core.change.detect import ChangeMap
+    from ...io.grid import Grid
+    from ...presentation.report import Report
+    from ...presentation.styles import Classes
+
+
+class DetectChange(Algorithm):
+    title = tr("Detect change (recommended)")
+    keywords = tr("change detection, flood, damage, deforestation, disaster, log ratio")
+    help = Help(
+        tr(
+            "Maps where the ground became darker or brighter between two radar images. It measures "
+            "the noise itself, and finds nothing where nothing changed."
+        ),
+        tr(
+            "Two images of the same ground from the same orbit and polarisation, in any scale and "
+            "unfiltered. More polarisations can be added under the advanced parameters."
+        ),
+        tr(
+            "0 is no change, 1 is darker and 2 is brighter. Open water and cleared land usually "
+            "turn darker; new buildings, rubble and flooded vegetation turn brighter. If weak change "
+            "beside much stronger change is missed, raise the sensitivity."
+        ),
+        tr(
+            "This plugin's own method: the log ratio, denoised by total variation (Rudin, Osher and "
+            "Fatemi 1992), with thresholds from the measured noise."
+        ),
+    )
+
+    def declare(self) -> list[p.Definition]:
+        return [
+            *radar.pair(),
+            *_parameters.sensitivity(),
+            *radar.polarisation_options(),
+            *p.advanced(
+                p.flag(
+                    "NORMALISE",
+                    tr("Remove scene-wide change"),
+                    tr("Evens out calibration. Turn off if nearly all of the scene has changed."),
+                    True,
+                )
+            ),
+            *radar.pair_options(),
+            p.raster_output("OUTPUT", tr("Change map"), tr("0 none, 1 darker, 2 brighter.")),
+            p.extra(
+                p.raster_output(
+                    "CHANGE_DB",
+                    tr("Change in dB"),
+                    tr("Denoised, after minus before, with a band for each polarisation."),
+                )
+            ),
+            p.extra(
+                p.polygon_output(
+                    "POLYGONS",
+                    tr("Changed patches"),
+                    tr("With class, pixels, area in m² (given a CRS) and mean change in dB."),
+                )
+            ),
+            p.report(tr("Pictures, the thresholds on their histogram, and the changed area.")),
+            p.result_number("CHANGED_FRACTION", tr("Changed share of the valid pixels (0 to 1)")),
+        ]
+
+    def run(self, job: Job) -> dict[str, float]:
+        from ...core.change.detect import NONE, detect_change
+        from ...presentation import styles
+        from .._framework.outputs import Product
+        from ._results import add_pictures
+
+        before, after = job.inputs.polarisations()
+        grid, legend = before[0].grid, _legend()
+        detecting, writing, tracing = job.runner.split(8, 2, 3 * job.outputs.wanted("POLYGONS"))
+        found = detect_change(
+            [image.raster for image in before],
+            [image.raster for image in after],
+            detecting,
+            sensitivity=job.number("SENSITIVITY"),
+            min_pixels=job.integer("MIN_SIZE"),
+            normalise=job.flag("NORMALISE"),
+        )
+        _log_findings(job, found)
+        names = [f"{image.band_names[0] or image.name}: change" for image in before]
+        products = {
+            "OUTPUT": Product(found.classes, legend),
+            "CHANGE_DB": Product(found.change_db, styles.DIFFERENCE, "dB", names),
+        }
+        previews = {"BEFORE": before[0].raster, "AFTER": after[0].raster}
+        pictures = job.outputs.rasters(grid, writing, products, previews)
+        if job.outputs.wanted("POLYGONS"):
+            fields = _fields(found, grid, legend)
+            job.outputs.polygons("POLYGONS", found.patches.numbers, grid, fields, legend, tracing)
+        if report := job.outputs.new_report():
+            add_pictures(report, pictures, legend)
+            _add_findings(report, found, grid, legend)
+            job.outputs.report(report)
+        return {"CHANGED_FRACTION": 1 - found.pixels(NONE) / int(found.counts.sum())}
+
+
+def _legend() -> Classes:
+    from ...presentation.styles import BLUE, VEIL, VERMILION, Classes
+
+    return Classes({0: (tr("No change"), VEIL), 1: (tr("Darker"), BLUE), 2: (tr("Brighter"), VERMILION)})
+
+
+def _log_findings(job: Job, found: ChangeMap) -> None:
+    job.log.info(
+        tr(
+            "Noise: {noise:.1f} dB. Patches need a core beyond {core:.1f} dB and reach out to "
+            "{edge:.1f} dB."
+        ).format(noise=found.noise_db, core=found.thresholds.core_db, edge=found.thresholds.edge_db)
+    )
+    offset = max(found.offsets_db, key=abs)
+    message = tr("A scene-wide change of {offset:+.1f} dB was removed.").format(offset=offset)
+    if abs(offset) > 3:
+        advice = tr("That is much: check that the dates share a calibration and scale.")
+        job.log.warning(f"{message} {advice}")
+    elif offset:
+        job.log.info(message)
+
+
+def _fields(found: ChangeMap, grid: Grid, legend: Classes) -> dict[str, tuple[type, Any]]:
+    patches = found.patches
+    return {
+        "class": (int, patches.classes),
+        "change": (str, [legend.name_of(kind) for kind in patches.classes]),
+        "pixels": (int, patches.pixels),
+        "area_m2": (float, patches.pixels * (grid.pixel_area() or float("nan"))),
+        "mean_db": (float, patches.sums[0] / patches.pixels),
+    }
+
+
+def _add_findings(report: Report, found: ChangeMap, grid: Grid, legend: Classes) -> None:
+    from ...presentation import plots
+    from .._framework.sections import add_areas
+
+    report.heading(tr("Changed area"))
+    pixels = {legend.name_of(kind): found.pixels(kind) for kind in (1, 2, 0)}
+    add_areas(report, pixels, found.counts.sum(), grid)
+    report.heading(tr("Thresholds"))
+    core, edge, _ = found.thresholds
+    marks = {
+        tr("Edge of a patch"): (-edge, edge),
+        tr("Core of a patch"): (-core, core),
+    }
+    report.figure(
+        plots.histogram(tr("Change (dB)"), found.edges_db, found.counts, marks),
+        tr("A patch is kept if it has a core beyond ±{core:.1f} dB, and ends at ±{edge:.1f} dB, or "
+           "at half of its own peak if that is lower.").format(core=core, edge=edge),
+    )

@@ -1,0 +1,95 @@
+from __future__ import annotations
+
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+from .._framework import radar_parameters as radar
+from .._framework.text import WELIKANNA
+from ..texture._parameters import neighbourhood
+from . import _parameters
+
+
+class TextureChange(Algorithm):
+    title = tr("Texture change (MAR)")
+    keywords = tr("texture, autoregressive, earthquake, tsunami, rubble, ssim, mean ratio")
+    help = Help(
+        tr(
+            "Finds ground whose texture changed, even if its brightness did not, as when houses "
+            "turn to rubble. For floods and other changes of brightness, use 'Detect change'."
+        ),
+        tr("Two unfiltered images with the same pixel size and looks: filters alter texture."),
+        tr("0 is no change and 1 is change, with a band for each polarisation."),
+        f"{WELIKANNA}.",
+    )
+
+    def declare(self) -> list[p.Definition]:
+        return [
+            *radar.pair(),
+            p.choice(
+                "MEASURE",
+                tr("Texture measure"),
+                tr(
+                    "σ² is how rough the image is; θ is how much neighbours are alike. θ can be "
+                    "near zero or negative, so its published plain ratio is mostly noise."
+                ),
+                (tr("Noise variance σ²"), tr("Weight θ"), tr("Weight θ, plain ratio as published")),
+            ),
+            p.choice(
+                "INDEX",
+                tr("Comparison"),
+                tr("SSIM works only where the texture has a pattern that both dates share."),
+                (tr("Mean ratio"), tr("Structural similarity (SSIM)")),
+            ),
+            *_parameters.threshold(),
+            *p.advanced(
+                p.window(7, tr("In which the texture model is fitted.")),
+                p.window(
+                    11,
+                    tr("Over which the two textures are compared. The paper's 3 is much noisier."),
+                    "COMPARE_WINDOW",
+                    tr("Comparison window (pixels, odd)"),
+                ),
+                neighbourhood(),
+            ),
+            *radar.polarisation_options(),
+            *radar.pair_options(),
+            p.raster_output("OUTPUT", tr("Texture change"), tr("0 none, 1 change.")),
+            p.extra(
+                p.raster_output(
+                    "CHANGE_INDEX", tr("Texture change index"), tr("The values before the threshold.")
+                )
+            ),
+        ]
+
+    def run(self, job: Job) -> None:
+        from ...core.change.indices import Index
+        from ...core.change.texture import Measure, texture_change
+        from ...core.rasters import stacked
+        from ...core.scratch import stored
+        from ...presentation import styles
+        from .._framework.outputs import Product
+        from ._results import CHANGED, thresholded
+
+        before, after = job.inputs.polarisations()
+        index = job.choice("INDEX", (Index.MEAN_RATIO, Index.SSIM))
+        *parts, writing = job.runner.split(*[8] * len(before), 1)
+        values, maps = [], []
+        for first, second, part in zip(before, after, parts):
+            comparing, cutting = part.split(10, 1)
+            compared = texture_change(
+                first.raster,
+                second.raster,
+                part.silent(),
+                measure=job.choice("MEASURE", list(Measure)),
+                index=index,
+                window=job.integer("WINDOW"),
+                compare_window=job.integer("COMPARE_WINDOW"),
+                order=job.choice("NEIGHBOURHOOD", (1, 2)),
+            )
+            values.append(stored(compared, comparing))
+            maps.append(thresholded(job, values[-1], index, cutting)[0])
+        names = [image.band_names[0] or image.name for image in before]
+        products = {
+            "OUTPUT": Product(stacked(*maps), CHANGED, band_names=names),
+            "CHANGE_INDEX": Product(stacked(*values), styles.SEQUENTIAL, band_names=names),
+        }
+        job.outputs.rasters(before[0].grid, writing, products)

@@ -1,0 +1,99 @@
+"""Separable filters, and ways to keep nodata and the scene's edge out of them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ._box import box_sum, valid_counts
+from ._jit import kernel
+
+
+def gaussian_taps(sigma: float) -> np.ndarray:
+    """Normalised, and three sigmas long on each side."""
+    radius = int(np.ceil(3 * sigma))
+    taps = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
+    return (taps / taps.sum()).astype(np.float32)
+
+
+def correlate(image: np.ndarray, down: np.ndarray, across: np.ndarray, gap: int = 1) -> np.ndarray:
+    """Separable correlation with zeros outside; `gap` pixels lie between taps."""
+    return correlate_across(correlate_down(image, down, gap), across, gap)
+
+
+def smooth(image: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    """The weighted mean of the valid neighbours; NaN where the pixel itself is NaN."""
+    valid = ~np.isnan(image)
+    total = correlate(np.where(valid, image, np.float32(0)), taps, taps)
+    weight = correlate(valid.astype(np.float32), taps, taps)
+    return np.divide(total, weight, out=np.full_like(total, np.nan), where=valid)
+
+
+def bridged(image: np.ndarray, reach: int) -> np.ndarray:
+    """The image with a margin of `reach`, and local means in the margin and in its gaps.
+
+    A band-pass filter of that reach then sees no step at an edge or a hole. The halo is twice
+    the reach: a gap takes its mean from as far again.
+    """
+    padded = np.pad(image, reach, constant_values=np.nan)
+    gaps, side = np.isnan(padded), 2 * reach + 1
+    counts = valid_counts(padded, side, side)[gaps]
+    padded[gaps] = 0
+    padded[gaps] = box_sum(padded, side, side)[gaps] / np.maximum(counts, 1)
+    return padded
+
+
+def unbridged(filtered: np.ndarray, image: np.ndarray) -> np.ndarray:
+    """Undo `bridged` on a filter's result: cut the margin and put the nodata back."""
+    reach = (filtered.shape[-1] - image.shape[-1]) // 2
+    inner = filtered[..., reach:-reach, reach:-reach]
+    return np.where(np.isnan(image), np.float32(np.nan), inner)
+
+
+@kernel
+def correlate_down(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
+    height, width = image.shape
+    result = np.zeros((height, width), np.float32)
+    for row in range(height):
+        target = result[row]
+        for index in range(len(taps)):
+            source_row = row + index * gap - (len(taps) - 1) * gap // 2
+            if 0 <= source_row < height:
+                source, tap = image[source_row], taps[index]
+                for column in range(width):
+                    target[column] += tap * source[column]
+    return result
+
+
+@kernel
+def correlate_across(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
+    height, width = image.shape
+    result = np.zeros((height, width), np.float32)
+    for row in range(height):
+        for index in range(len(taps)):
+            shift, tap = index * gap - (len(taps) - 1) * gap // 2, taps[index]
+            target, source = result[row, max(-shift, 0) :], image[row, max(shift, 0) :]
+            for column in range(width - abs(shift)):
+                target[column] += tap * source[column]
+    return result
+
+
+@kernel
+def local_maximum(image: np.ndarray, radius: int) -> np.ndarray:
+    """Over a square of 2 × radius + 1, ignoring NaN and never below zero."""
+    height, width = image.shape
+    result = np.zeros((height, width), np.float32)
+    line = np.zeros(width + 2 * radius, np.float32)
+    inner = line[radius : radius + width]
+    for row in range(height):
+        inner[:] = 0
+        for source_row in range(max(row - radius, 0), min(row + radius + 1, height)):
+            _raise_to(inner, image[source_row])
+        for shift in range(2 * radius + 1):
+            _raise_to(result[row], line[shift:])
+    return result
+
+
+@kernel
+def _raise_to(target: np.ndarray, source: np.ndarray) -> None:
+    for column in range(len(target)):
+        target[column] = source[column] if source[column] > target[column] else target[column]

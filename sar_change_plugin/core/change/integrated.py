@@ -1,0 +1,95 @@
+"""The integrated intensity, texture and orientation distance (Chamundeeswari 2009, §6.2.2.4)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._filters import (
+    bridged,
+    correlate,
+    correlate_across,
+    correlate_down,
+    gaussian_taps,
+    local_maximum,
+    unbridged,
+)
+from ..rasters import Lazy, Raster, windowed
+from ..sampling import sample_blocks
+from ..tiling import Runner
+
+# The thesis gives neither; this is the finest scale that a pixel grid resolves at 45°.
+_GABOR_WAVELENGTH = 4.0
+_ENVELOPE = gaussian_taps(2.0)
+_REACH = len(_ENVELOPE) // 2
+_KEPT_VARIANCE = 0.8
+_TEXTURE, _ORIENTATION = slice(1, 4), slice(4, 8)
+
+
+def integrated_distance(before: Raster, after: Raster, runner: Runner) -> Lazy:
+    """The sum of three difference maps, each scaled to 0..1 and weighted by how peaked it is.
+
+    The principal components, ranges and weights are fitted on a sample of the scene.
+    """
+    differences = windowed(_differences, before, after, halo=2 * _REACH, bands=8)
+    blocks = sample_blocks(differences, runner, count=96)
+    pixels = np.concatenate([block.reshape(8, -1)[:, ::3] for block in blocks], axis=1)
+    pixels = pixels[:, np.isfinite(pixels[0])]
+    axes = [_main_axes(pixels[bands]) for bands in (_TEXTURE, _ORIENTATION)]
+
+    def three_maps(tile: np.ndarray) -> list[np.ndarray]:
+        return [tile[0], _length(axes[0], tile[_TEXTURE]), _length(axes[1], tile[_ORIENTATION])]
+
+    scalings = [_scaling(maps) for maps in zip(*map(three_maps, blocks))]
+
+    def distance(tile: np.ndarray) -> np.ndarray:
+        scaled = (gain * (one - low) for one, (low, gain) in zip(three_maps(tile), scalings))
+        return np.maximum(sum(scaled), 0)
+
+    return windowed(distance, differences)
+
+
+def _differences(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Bands: intensity, three discrete moments (eq. 6.7), four Gabor orientations (eq. 6.9)."""
+    nodata = (first + second) * np.float32(0)
+    x, y = bridged(first + nodata, _REACH), bridged(second + nodata, _REACH)
+    step = y - x
+    level, slope = np.float32([1, 1, 1]), np.float32([1, 0, -1])
+    moments = [correlate(step, *taps) for taps in ((level, slope), (slope, level), (slope, slope))]
+    orientations = [one - other for one, other in zip(_gabor(x), _gabor(y))]
+    return unbridged(np.abs([step, *moments, *orientations]), nodata)
+
+
+def _gabor(image: np.ndarray) -> list[np.ndarray]:
+    """Magnitudes at 0°, 45°, 90° and 135°, blind to the mean brightness."""
+    mean = correlate(image, _ENVELOPE, _ENVELOPE)
+    magnitudes = []
+    for angle in np.radians([0, 45, 90, 135]):
+        phase = 2j * np.pi / _GABOR_WAVELENGTH * np.arange(-_REACH, _REACH + 1)
+        down, across = (_ENVELOPE * np.exp(phase * f(angle)) for f in (np.sin, np.cos))
+        a, b = (correlate_down(image, np.float32(part), 1) for part in (down.real, down.imag))
+        cosine, sine = np.float32(across.real), np.float32(across.imag)
+        real = correlate_across(a, cosine, 1) - correlate_across(b, sine, 1)
+        real -= mean * np.float32((down.sum() * across.sum()).real)
+        imaginary = correlate_across(a, sine, 1) + correlate_across(b, cosine, 1)
+        magnitudes.append(np.sqrt(real * real + imaginary * imaginary))
+    return magnitudes
+
+
+def _main_axes(samples: np.ndarray) -> np.ndarray:
+    covariance = np.cov(samples) if samples.shape[1] > 1 else np.eye(len(samples))
+    variances, vectors = np.linalg.eigh(covariance)
+    count = np.searchsorted(np.cumsum(variances[::-1]), _KEPT_VARIANCE * variances.sum()) + 1
+    return np.float32(vectors[:, ::-1][:, :count].T)
+
+
+def _length(axes: np.ndarray, bands: np.ndarray) -> np.ndarray:
+    return np.sqrt(sum(sum(w * band for w, band in zip(axis, bands)) ** 2 for axis in axes))
+
+
+def _scaling(blocks: tuple[np.ndarray, ...]) -> tuple[np.float32, np.float32]:
+    """The offset and gain of Itti's normalisation: to 0..1, times (1 − the mean local maximum)."""
+    low, high = min(map(np.nanmin, blocks)), max(map(np.nanmax, blocks))
+    if high - low < 1e-5 * max(high, 1e-30):
+        return low, np.float32(0)
+    peaks = np.concatenate([block[block == local_maximum(block, 1)] for block in blocks])
+    return low, np.float32((1 - (peaks.mean() - low) / (high - low)) / (high - low))

@@ -1,0 +1,125 @@
+"""Four change detectors and their vote (Chamundeeswari 2009, §6.2.2 and §6.2.3)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..rasters import Lazy, Raster, class_map, recoded, shared, stacked, windowed
+from ..sampling import sample_pixels
+from ..scratch import stored
+from ..statistics import histogram, moments
+from ..tiling import Runner
+from . import indices
+from .detect import LEAST_CHANGE_DB
+from .indices import Index
+from .integrated import integrated_distance
+from .log_ratio import unchanged_level
+from .preparation import prepared_pair
+from .thresholds import automatic_threshold, deviation_threshold, exceeding
+
+PUBLISHED_VOTES, ROBUST_VOTES = 4, 3
+
+_WINDOW = 5
+_LOG_PER_DB = np.log(10) / 10
+_PATTERNS = (np.arange(16)[:, None] >> np.arange(4)) & 1  # which detectors vote in each pattern
+
+
+@dataclass(frozen=True)
+class Ballot:
+    """The detectors are, in order: difference, mean ratio, correlation, integrated distance.
+
+    `patterns` has a bit for each of them, and `counts` is how often each pattern occurs.
+    """
+
+    patterns: Raster
+    counts: np.ndarray
+    thresholds: tuple[float, ...]
+
+    @property
+    def votes(self) -> Lazy:
+        return recoded(self.patterns, _PATTERNS.sum(axis=1))
+
+    @property
+    def shares(self) -> np.ndarray:
+        """Of the scene, for each detector."""
+        return self.counts @ _PATTERNS / self.counts.sum()
+
+    @property
+    def agreement(self) -> np.ndarray:
+        """The share of the scene on which each two detectors say the same."""
+        same = _PATTERNS[:, :, None] == _PATTERNS[:, None, :]
+        return np.tensordot(self.counts, same, 1) / self.counts.sum()
+
+    def changed(self, min_votes: int) -> Lazy:
+        return exceeding(self.votes, min_votes - 0.5)
+
+    def changed_pixels(self, min_votes: int) -> int:
+        return int(self.counts[_PATTERNS.sum(axis=1) >= min_votes].sum())
+
+
+def published_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
+    """The thesis's rules on Lee-filtered intensity. They miss most real change."""
+    ranging, correlating, fitting, first_cut, second_cut, voting = runner.split(1, 1, 1, 1, 3, 4)
+    pair = prepared_pair(before, after, runner, lee_window=_WINDOW, floor=False, logs=False)
+    found = moments(stacked(*pair), ranging)
+    scaled = [_to_unit_range(*date) for date in zip(pair, found.minimum, found.maximum)]
+    difference = indices.difference(*pair)
+    ratio = indices.mean_ratio(scaled[0], scaled[1], _WINDOW)
+    correlation = indices.modified_correlation(pair[0], pair[1], _WINDOW, correlating)
+    distance = integrated_distance(pair[0], pair[1], fitting)
+    cuts = deviation_threshold(difference, first_cut, 1), deviation_threshold(distance, second_cut, 0.7)
+
+    def vote(d: np.ndarray, i: np.ndarray, r: np.ndarray, c: np.ndarray) -> np.ndarray:
+        return _pattern([d > cuts[0], r >= 0.7, (c >= 0.3) & (c <= 0.8), i > cuts[1]], d)
+
+    patterns = windowed(vote, difference, distance, ratio, correlation, dtype=np.uint8)
+    return _counted(patterns, (cuts[0], 0.7, 0.8, cuts[1]), voting)
+
+
+def robust_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
+    """The same four detectors on logarithms, with thresholds taken from the scene."""
+    correlating, fitting, cutting, voting = runner.split(1, 1, 1, 6)
+    logs = prepared_pair(before, after, runner, lee_window=_WINDOW, floor=True, logs=True)
+    logs[1] = _levelled(logs[0], logs[1], runner.silent())
+    correlation = indices.modified_correlation(logs[0], logs[1], _WINDOW, correlating)
+    # The ratio of geometric means, in its logarithm: 1 − min(ratio) crowds strong changes at 1.
+    log_ratio = indices.of_means(lambda x, y: np.abs(x - y), logs[0], logs[1], _WINDOW)
+    strengths = [
+        indices.difference(*logs),
+        log_ratio,
+        windowed(Index.CORRELATION.strength, correlation),
+        integrated_distance(logs[0], logs[1], fitting),
+    ]
+    kinds = Index.DIFFERENCE, Index.LOG_RATIO, Index.CORRELATION, Index.INTEGRATED
+    cuts = [automatic_threshold(*one) for one in zip(strengths, kinds, cutting.split(1, 1, 1, 3))]
+    cuts[:2] = (max(cut, LEAST_CHANGE_DB * _LOG_PER_DB) for cut in cuts[:2])
+
+    def vote(*tiles: np.ndarray) -> np.ndarray:
+        return _pattern([tile > cut for tile, cut in zip(tiles, cuts)], tiles[0])
+
+    # The widest halo goes first, so that the others find their tiles already filtered.
+    patterns = windowed(lambda *tiles: vote(*tiles[::-1]), *strengths[::-1], dtype=np.uint8)
+    return _counted(patterns, (cuts[0], 1 - np.exp(-cuts[1]), 1 - cuts[2], cuts[3]), voting)
+
+
+def _levelled(before: Raster, after: Raster, runner: Runner) -> Raster:
+    """`after`, less the change in log intensity that unchanged ground shows."""
+    change = sample_pixels(windowed(np.subtract, after, before), runner, blocks=64)[:, 0]
+    offset = np.float32(unchanged_level(change / _LOG_PER_DB) * _LOG_PER_DB)
+    return shared(windowed(lambda tile: tile - offset, after))
+
+
+def _to_unit_range(image: Raster, low: float, high: float) -> Lazy:
+    return windowed(lambda tile: (tile - low) / (high - low or 1), image)
+
+
+def _pattern(votes: list[np.ndarray], like: np.ndarray) -> np.ndarray:
+    return class_map(sum(v.view(np.uint8) << bit for bit, v in enumerate(votes)), np.isnan(like))
+
+
+def _counted(patterns: Raster, thresholds: tuple[float, ...], runner: Runner) -> Ballot:
+    voting, counting = runner.split(20, 1)
+    kept = stored(patterns, voting)
+    return Ballot(kept, histogram(kept, np.arange(17.0), counting), thresholds)

@@ -1,0 +1,166 @@
+"""Connected patches of a class map, found tile by tile and joined across the seams."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ._jit import kernel
+from .rasters import Lazy, Raster, read
+from .tiling import Runner, Window, whole
+
+
+@dataclass(frozen=True)
+class Patches:
+    """`numbers` is each pixel's patch, or −1; the arrays have one entry per patch."""
+
+    numbers: Lazy
+    classes: np.ndarray
+    pixels: np.ndarray
+    sums: np.ndarray  # (values, patches)
+
+    def only(self, keep: np.ndarray) -> Patches:
+        """The patches where `keep` is true, numbered anew."""
+        lookup = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1).astype(np.int32)
+        numbers = Lazy(lambda window: lookup[self.numbers[window.key]], self.numbers.shape, np.int32)
+        return Patches(numbers, self.classes[keep], self.pixels[keep], self.sums[:, keep])
+
+
+class _TileSummary(NamedTuple):
+    totals: np.ndarray  # class, pixels and sums, for each patch
+    rims: list[np.ndarray]  # labels along the top, bottom, left and right
+
+
+def find_patches(stack: Raster, runner: Runner) -> Patches:
+    """The 4-connected patches of equal, positive class in the first band of `stack`.
+
+    The other bands are summed over each patch. Memory grows with the patches, not the pixels.
+    """
+
+    def summarise(window: Window) -> _TileSummary:
+        tile = read(stack, window)
+        labels, count = _label(tile[0])
+        rims = [labels[0], labels[-1], labels[:, 0], labels[:, -1]]
+        return _TileSummary(_totals(labels, count, tile), [rim.copy() for rim in rims])
+
+    side = runner.tile_size
+    windows = whole(stack.shape).tiles(side)
+    summaries = list(runner.each(summarise, windows))
+    starts = np.cumsum([0, *(len(summary.totals) for summary in summaries)])
+    totals = np.concatenate([summary.totals for summary in summaries])
+    patch_of = _join_seams(windows, summaries, starts, totals[:, 0], side)
+    count = int(patch_of.max(initial=-1)) + 1
+    classes = np.zeros(count, np.uint8)
+    classes[patch_of] = totals[:, 0]
+    joined = np.array([np.bincount(patch_of, column, count) for column in totals.T[1:]])
+    span = {window: slice(*starts[n : n + 2]) for n, window in enumerate(windows)}
+
+    def produce(window: Window) -> np.ndarray:
+        numbers = np.full(window.shape, -1, np.int32)
+        for tile in window.grown(0, stack.shape, side).tiles(side):
+            if (known := patch_of[span[tile]]).size:
+                labels, _ = _label(read(stack, tile)[0])
+                part, lookup = tile.overlap(window), np.append(known, np.int32(-1))
+                numbers[part.within(window).key] = lookup[labels[part.within(tile).key]]
+        return numbers
+
+    numbers = Lazy(produce, stack.shape[1:], np.int32)
+    return Patches(numbers, classes, joined[0].astype(np.int64), joined[1:])
+
+
+def _join_seams(
+    windows: list[Window],
+    summaries: list[_TileSummary],
+    starts: np.ndarray,
+    classes: np.ndarray,
+    side: int,
+) -> np.ndarray:
+    """The scene-wide patch number of every tile's every label."""
+    index_at = {(window.top, window.left): index for index, window in enumerate(windows)}
+    parents = np.arange(starts[-1], dtype=np.int32)
+    for index, window in enumerate(windows):
+        above, before = (window.top - side, window.left), (window.top, window.left - side)
+        for rim, place in ((0, above), (2, before)):
+            if (other := index_at.get(place)) is not None:
+                own, facing = summaries[index].rims[rim], summaries[other].rims[rim + 1]
+                touching = (own >= 0) & (facing >= 0)
+                own, facing = own[touching] + starts[index], facing[touching] + starts[other]
+                alike = classes[own] == classes[facing]
+                _unite_all(parents, own[alike], facing[alike])
+    _renumber(parents)
+    return parents
+
+
+@kernel
+def _label(classes: np.ndarray) -> tuple[np.ndarray, int]:
+    height, width = classes.shape
+    labels = np.full((height, width), -1, np.int32)
+    parents = np.empty(height * width, np.int32)
+    count = 0
+    for row in range(height):
+        for column in range(width):
+            value = classes[row, column]
+            if not value > 0:
+                continue
+            left = labels[row, column - 1] if column and classes[row, column - 1] == value else -1
+            above = labels[row - 1, column] if row and classes[row - 1, column] == value else -1
+            if left < 0 and above < 0:
+                parents[count] = count
+                left = count
+                count += 1
+            elif left >= 0 and above >= 0 and left != above:
+                _unite(parents, left, above)
+            labels[row, column] = left if left >= 0 else above
+    count = _renumber(parents[:count])
+    for row in range(height):
+        for column in range(width):
+            if labels[row, column] >= 0:
+                labels[row, column] = parents[labels[row, column]]
+    return labels, count
+
+
+@kernel
+def _totals(labels: np.ndarray, count: int, tile: np.ndarray) -> np.ndarray:
+    totals = np.zeros((count, len(tile) + 1))
+    for row in range(labels.shape[0]):
+        for column in range(labels.shape[1]):
+            label = labels[row, column]
+            if label >= 0:
+                totals[label, 0] = tile[0, row, column]
+                totals[label, 1] += 1
+                for band in range(1, len(tile)):
+                    totals[label, band + 1] += tile[band, row, column]
+    return totals
+
+
+@kernel
+def _unite(parents: np.ndarray, first: int, second: int) -> None:
+    """Union-find in which a parent's number is never above its child's."""
+    while parents[first] != first:
+        parents[first] = parents[parents[first]]
+        first = parents[first]
+    while parents[second] != second:
+        parents[second] = parents[parents[second]]
+        second = parents[second]
+    parents[max(first, second)] = min(first, second)
+
+
+@kernel
+def _unite_all(parents: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+    for index in range(len(first)):
+        _unite(parents, np.int64(first[index]), np.int64(second[index]))
+
+
+@kernel
+def _renumber(parents: np.ndarray) -> int:
+    """Replace each parent by its set's number, counted from 0. Returns the number of sets."""
+    count = 0
+    for index in range(len(parents)):
+        if parents[index] == index:
+            parents[index] = count
+            count += 1
+        else:
+            parents[index] = parents[parents[index]]
+    return count
