@@ -72,6 +72,19 @@ def valid_counts(image: np.ndarray, rows: int, columns: int) -> np.ndarray:
 
 
 @kernel
+def box_moments(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The count, sum and sum of squares of the valid pixels in each window."""
+    height, width = image.shape
+    values, squares = np.empty((height, width), np.float32), np.empty((height, width))
+    for row in range(height):
+        for column in range(width):
+            value = 0.0 if np.isnan(image[row, column]) else np.float64(image[row, column])
+            values[row, column], squares[row, column] = value, value * value
+    counts = valid_counts(image, window, window)
+    return counts, box_sum(values, window, window), box_sum(squares, window, window)
+
+
+@kernel
 def box_mean(image: np.ndarray, window: int) -> np.ndarray:
     """Float32 mean of the valid pixels in each window; NaN where the pixel itself is NaN."""
     height, width = image.shape
@@ -85,6 +98,12 @@ def box_mean(image: np.ndarray, window: int) -> np.ndarray:
             mean = sums[row, column] / counts[row, column]
             means[row, column] = np.nan if np.isnan(image[row, column]) else mean
     return means
+
+
+def bell_mean(image: np.ndarray, window: int) -> np.ndarray:
+    """Two box means in turn: nearly Gaussian, as wide as one of `window`, with a halo under it."""
+    side = int(window / np.sqrt(2)) | 1
+    return box_mean(box_mean(image, side), side) if side > 1 else image
 
 
 @kernel

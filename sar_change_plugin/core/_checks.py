@@ -7,10 +7,10 @@ from .errors import InputError
 MAX_WINDOW = 101
 
 
-def check_window(window: int, name: str = "The window", smallest: int = 3) -> None:
-    if window % 2 == 0 or not smallest <= window <= MAX_WINDOW:
+def check_window(window: int, name: str = "The window", smallest: int = 3, largest: int = MAX_WINDOW) -> None:
+    if window % 2 == 0 or not smallest <= window <= largest:
         raise InputError(
-            f"{name} must be an odd number of pixels from {smallest} to {MAX_WINDOW}, not {window}."
+            f"{name} must be an odd number of pixels from {smallest} to {largest}, not {window}."
         )
 
 

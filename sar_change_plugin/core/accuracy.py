@@ -119,6 +119,11 @@ def confusion(
     return _from_pairs(pairs)
 
 
+def confusion_of(mapped: np.ndarray, truth: np.ndarray) -> Confusion:
+    """For two lists of class numbers in memory."""
+    return _from_pairs(Counter(zip(truth.tolist(), mapped.tolist())))
+
+
 def _classes_in(values: np.ndarray, name: str) -> tuple[list[int], np.ndarray]:
     labels = np.unique(values)
     if (labels != np.round(labels)).any():

@@ -14,7 +14,7 @@ from typing import Any, Callable, Protocol
 import numpy as np
 
 from .errors import InputError
-from .tiling import Runner, Window
+from .tiling import Runner, Window, whole
 
 NODATA_CLASS = 255
 
@@ -102,6 +102,11 @@ def class_map(classes: np.ndarray, nodata: np.ndarray) -> np.ndarray:
     return np.where(nodata, NODATA_CLASS, classes).astype(np.uint8)
 
 
+def valid_pixels(tile: np.ndarray) -> np.ndarray:
+    """Where a tile of an image or a stack has a value in every band."""
+    return np.isfinite(tile).reshape(-1, *tile.shape[-2:]).all(axis=0)
+
+
 def common_size(*rasters: Raster) -> tuple[int, int]:
     """The rows and columns that all of the rasters must have."""
     sizes = {(raster.shape[-2], raster.shape[-1]) for raster in rasters}
@@ -151,6 +156,11 @@ def split_bands(stack: Raster) -> list[Lazy]:
     return [band(index) for index in range(stack.shape[0])]
 
 
+def coordinates(size: Sequence[int]) -> Lazy:
+    """Two bands: each pixel's row and its column."""
+    return Lazy(lambda part: np.mgrid[part.key[1:]], (2, *size))
+
+
 def filled(image: Raster, value: float) -> Lazy:
     """`value` in place of nodata."""
     return windowed(lambda tile: np.where(np.isnan(tile), np.float32(value), tile), image)
@@ -166,6 +176,22 @@ def recoded(classes: Raster, values: Sequence[int], dtype: Any = np.uint8) -> La
     lookup = np.full(256, NODATA_CLASS if np.dtype(dtype) == np.uint8 else -1, dtype)
     lookup[: len(values)] = values
     return Lazy(lambda window: lookup[classes[window.key]], classes.shape, dtype)
+
+
+def placed(raster: Raster, top: int, left: int, size: Sequence[int]) -> Lazy:
+    """A float or complex raster with its corner at (top, left) of a scene that is NaN elsewhere."""
+    covered = whole(raster.shape).shifted(top, left)
+
+    def produce(window: Window) -> np.ndarray:
+        if covered.contains(window):
+            return raster[window.within(covered).key]
+        pixels = np.full(raster.shape[:-2] + window.shape, np.nan, raster.dtype)
+        part = window.overlap(covered)
+        if min(part.shape) > 0:
+            pixels[part.within(window).key] = raster[part.within(covered).key]
+        return pixels
+
+    return Lazy(produce, (*raster.shape[:-2], *size), raster.dtype)
 
 
 def cropped(raster: Raster, area: Window) -> Lazy:

@@ -3,28 +3,54 @@
 from __future__ import annotations
 
 from contextlib import closing
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
 from .errors import NoValidPixels
-from .rasters import NODATA_CLASS, Raster, band_count, read
+from .rasters import NODATA_CLASS, Raster, band_count, read, valid_pixels
 from .tiling import Runner, Window, whole
 
 
 def sample_blocks(
-    raster: Raster, runner: Runner, *, count: int = 256, side: int = 128, seed: int = 0
+    raster: Raster,
+    runner: Runner,
+    *,
+    count: int = 256,
+    side: int = 128,
+    seed: int = 0,
+    take: Callable[[np.ndarray, Window], np.ndarray] = lambda tile, window: tile,
 ) -> list[np.ndarray]:
     """Up to `count` squares that hold valid pixels; all of a scene that has no more than that.
+
+    take: what to keep of each square.
 
     Raises NoValidPixels if no pixel of the scene is valid in every band.
     """
 
     def block(window: Window) -> np.ndarray | None:
         tile = read(raster, window)
-        return tile if _valid_pixels(tile).any() else None
+        return take(tile, window) if valid_pixels(tile).any() else None
 
-    return _sample(block, raster, runner, count, side, seed)
+    lattice = whole(raster.shape).tiles(side)
+    order = np.random.default_rng(seed).permutation(len(lattice))
+    # Each batch goes top to bottom, so that a striped file is decoded once.
+    windows = [
+        lattice[index]
+        for start in range(0, len(order), count)
+        for index in np.sort(order[start : start + count])
+    ]
+    samples = []
+    with closing(runner.silent().each(block, windows)) as results:
+        for sample in results:
+            if sample is not None:
+                samples.append(sample)
+                runner.report(len(samples) / min(count, len(windows)))
+            if len(samples) == count:
+                break
+    if not samples:
+        raise NoValidPixels
+    return samples
 
 
 def sample_pixels(
@@ -34,16 +60,15 @@ def sample_pixels(
     side = 128
     share = count / min(raster.shape[-2] * raster.shape[-1], blocks * side * side)
 
-    def pixels(window: Window) -> np.ndarray | None:
-        tile = read(raster, window)
-        valid = tile.reshape(band_count(raster), -1)[:, _valid_pixels(tile).ravel()].T
-        if not len(valid):
-            return None
-        random = np.random.default_rng([seed, window.top, window.left])
-        keep = min(len(valid), int(np.ceil(share * len(valid))) + 16)
-        return valid[np.sort(random.permutation(len(valid))[:keep])]
+    def pixels(tile: np.ndarray, window: Window) -> np.ndarray:
+        places = np.flatnonzero(valid_pixels(tile))
+        keep = int(share * len(places)) + 16
+        if keep < len(places):
+            random = np.random.default_rng([seed, window.top, window.left])
+            places = random.choice(places, keep, replace=False)
+        return tile.reshape(band_count(raster), -1)[:, places].T
 
-    return np.concatenate(_sample(pixels, raster, runner, blocks, side, seed))
+    return np.vstack(sample_blocks(raster, runner, count=blocks, side=side, seed=seed, take=pixels))
 
 
 def cells(blocks: list[np.ndarray], side: int) -> np.ndarray:
@@ -72,31 +97,3 @@ class Thumbnail:
         kept = (tile[0] if tile.ndim == 3 else tile)[-top % step :: step, -left % step :: step]
         row, column = -(top // -step), -(left // -step)
         self.pixels[row : row + kept.shape[0], column : column + kept.shape[1]] = kept
-
-
-def _valid_pixels(tile: np.ndarray) -> np.ndarray:
-    return np.isfinite(tile).reshape(-1, *tile.shape[-2:]).all(axis=0)
-
-
-def _sample(
-    take: Any, raster: Raster, runner: Runner, count: int, side: int, seed: int
-) -> list[np.ndarray]:
-    lattice = whole(raster.shape).tiles(side)
-    order = np.random.default_rng(seed).permutation(len(lattice))
-    # Each batch goes top to bottom, so that a striped file is decoded once.
-    windows = [
-        lattice[index]
-        for start in range(0, len(order), count)
-        for index in np.sort(order[start : start + count])
-    ]
-    samples = []
-    with closing(runner.silent().each(take, windows)) as results:
-        for sample in results:
-            if sample is not None:
-                samples.append(sample)
-                runner.report(len(samples) / min(count, len(windows)))
-            if len(samples) == count:
-                break
-    if not samples:
-        raise NoValidPixels
-    return samples

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._box import box_mean, box_sum, valid_counts
+from ._box import box_mean, box_moments
 from ._checks import check_positive, check_window
 from ._jit import kernel
 from .rasters import Lazy, Raster, windowed
@@ -55,14 +55,7 @@ def refined_lee_filter(intensity: Raster, window: int, looks: float) -> Lazy:
 def _lee(image: np.ndarray, window: int, speckle_variance: float) -> np.ndarray:
     height, width = image.shape
     result = np.empty((height, width), np.float32)
-    squares = np.empty((height, width))
-    for row in range(height):
-        for column in range(width):
-            value = 0.0 if np.isnan(image[row, column]) else np.float64(image[row, column])
-            result[row, column] = value
-            squares[row, column] = value * value
-    counts = valid_counts(image, window, window)
-    sums, squares = box_sum(result, window, window), box_sum(squares, window, window)
+    counts, sums, squares = box_moments(image, window)
     for row in range(height):
         for column in range(width):
             count = counts[row, column]

@@ -22,6 +22,7 @@ _Result = TypeVar("_Result")
 
 _MAX_THREADS = 8  # more gain little against one disk, and each holds its own tiles
 _CANCEL_POLL_SECONDS = 0.1
+_MOST_TILE_VALUES = 2**22
 
 
 class Window(NamedTuple):
@@ -117,6 +118,13 @@ class Runner:
     def silent(self) -> Runner:
         """A runner for work too brief to count as progress."""
         return replace(self, progress=lambda fraction: None)
+
+    def for_bands(self, bands: int) -> Runner:
+        """With tiles small enough that a stack of so many bands stays light."""
+        side = self.tile_size
+        while side > 64 and bands * side * side > _MOST_TILE_VALUES:
+            side //= 2
+        return replace(self, tile_size=side)
 
     def report(self, fraction: float) -> None:
         """Show progress, and raise Cancelled if the user has stopped the run."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.multilook import MAX_LOOKS, multilook
-from ..core.rasters import Lazy, Raster, cropped, read
+from ..core.rasters import Lazy, Raster, cropped, placed, read
 from ..core.tiling import Window, whole
 from .grid import Grid, reproject, same_crs
 from .images import Image, Log
@@ -21,10 +21,10 @@ _LARGEST_READ = 2048**2
 def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
     """The images on one grid. Without `crop`, it stays whole and the others are padded."""
     first = images[0]
-    placed = [(first.raster, whole(first.grid.shape))]
-    placed += [_place(image, first, log) for image in images[1:]]
-    area = placed[0][1]
-    for image, (_, covered) in zip(images, placed):
+    layers = [(first.raster, whole(first.grid.shape))]
+    layers += [_place(image, first, log) for image in images[1:]]
+    area = layers[0][1]
+    for image, (_, covered) in zip(images, layers):
         common = area.overlap(covered)
         if min(common.shape) <= 0:
             raise InputError(
@@ -41,7 +41,7 @@ def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
     grid = first.grid.cropped(area)
     return [
         replace(image, raster=cropped(raster, area), grid=grid)
-        for image, (raster, _) in zip(images, placed)
+        for image, (raster, _) in zip(images, layers)
     ]
 
 
@@ -50,14 +50,14 @@ def _place(image: Image, first: Image, log: Log) -> tuple[Raster, Window]:
     target = first.grid
     if not (image.grid.transform and target.transform):
         _check_same_pixels(image, first, log)
-        return _shifted(image.raster, 0, 0, target), whole(image.grid.shape)
+        return placed(image.raster, 0, 0, target.shape), whole(image.grid.shape)
     if bool(image.grid.crs) != bool(target.crs):
         log.warning(f"Only one of {first.name} and {image.name} has a CRS. Assuming it for both.")
     offset = _whole_pixel_offset(image.grid, target)
     if offset is not None:
         if offset != (0, 0) or image.grid.shape != target.shape:
             log.info(f"{image.name} is cut to the grid of {first.name}, without resampling.")
-        return _shifted(image.raster, *offset, target), whole(image.grid.shape).shifted(*offset)
+        return placed(image.raster, *offset, target.shape), whole(image.grid.shape).shifted(*offset)
     covered = _footprint(image.grid, target)
     if min(covered.overlap(whole(target.shape)).shape) <= 0:
         return image.raster, covered
@@ -121,21 +121,6 @@ def _footprint(grid: Grid, target: Grid) -> Window:
         return Window(0, 0, 0, 0)
     bounds = np.nanmin(rows), np.nanmax(rows), np.nanmin(columns), np.nanmax(columns)
     return Window(*(int(np.ceil(bound - 0.5 - _ROUNDING)) for bound in bounds))
-
-
-def _shifted(raster: Raster, top: int, left: int, target: Grid) -> Raster:
-    covered = whole(raster.shape).shifted(top, left)
-
-    def produce(window: Window) -> np.ndarray:
-        if covered.contains(window):
-            return raster[window.within(covered).key]
-        pixels = np.full(raster.shape[:-2] + window.shape, np.nan, raster.dtype)
-        part = window.overlap(covered)
-        if min(part.shape) > 0:
-            pixels[part.within(window).key] = raster[part.within(covered).key]
-        return pixels
-
-    return Lazy(produce, raster.shape[:-2] + target.shape, raster.dtype)
 
 
 def _resampled(image: Image, target: Grid) -> Lazy:

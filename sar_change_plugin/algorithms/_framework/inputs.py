@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ...core.radiometry import Scale
 from ...core.tiling import Runner
 from ...io.alignment import align
+from ...io.grid import Grid
 from ...io.images import Image, Reader, Zeros, settle_scales
 from ...io.raster_file import RasterFile, RasterSource
 from .layers import raster_sources
@@ -37,9 +38,17 @@ class Inputs:
     def close(self) -> None:
         self._open_files.close()
 
-    def backscatter(self, name: str = "INPUT") -> Image:
-        """Intensity, whatever scale the file is in."""
-        return self._settled([self._backscatter(name, self._file(name), self._band())])[0]
+    def grid(self, name: str) -> Grid:
+        """Without reading a pixel."""
+        return self._file(name).grid
+
+    def backscatter(self, name: str = "INPUT", *, in_doubt: Scale | None = None) -> Image:
+        """Intensity, whatever scale the file is in. `in_doubt` takes the place of a guess."""
+        file = self._file(name)
+        image = self._backscatter(name, file, self._band())
+        if in_doubt and image.scale_is_guess:
+            image = self._reader.backscatter(file, self._band(), in_doubt)
+        return self._settled([image])[0]
 
     def pair(self, first: str = "BEFORE") -> list[Image]:
         """The intensities of two dates on one grid."""

@@ -111,7 +111,8 @@ class Outputs:
                 self._describe(writer, name, product)
                 sinks[name].append(writer)
             if pictured:
-                runner.store([(pictured[name], _Fork(sinks[name])) for name in pictured])
+                bands = sum(map(band_count, pictured.values()))
+                runner.for_bands(bands).store([(pictured[name], _Fork(sinks[name])) for name in pictured])
         for name, product in wanted.items():
             style = qml.raster_style(product.style, thumbnails[name].pixels, _units(product)[0])
             self._write_style(name, style)

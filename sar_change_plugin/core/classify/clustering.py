@@ -1,0 +1,187 @@
+"""Standardisation, principal components and k-means (Chamundeeswari 2009, §3.3)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._box import bell_mean, box_mean
+from .._checks import check_window
+from ..errors import InputError
+from ..rasters import Lazy, Raster, band_count, class_map, stacked, valid_pixels, windowed
+from ..sampling import sample_blocks
+from ..tiling import Runner, Window
+from ._kmeans import k_means
+from ._distances import nearest, project
+
+MAX_CLUSTERS = 100
+
+_SAMPLE_SIDE = 192
+_SAMPLE_VALUES = 3_000_000  # pixels × bands
+_KMEANS_PIXELS = 30_000
+_LEAST_WEIGHT = 0.05
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Rows of features, the features some way off from each (NaN if none), and its brightness."""
+
+    features: np.ndarray
+    neighbours: np.ndarray
+    brightness: np.ndarray
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """Clusters in order from dark to bright. A pixel is `projection @ (features − mean)`.
+
+    loadings: a row for each principal component of the standardised features.
+    weights: of the components that were kept, or empty without PCA.
+    shares, brightness, feature_means: of each cluster, in the sample.
+    """
+
+    mean: np.ndarray
+    projection: np.ndarray
+    centres: np.ndarray
+    eigenvalues: np.ndarray
+    loadings: np.ndarray
+    weights: np.ndarray
+    shares: np.ndarray
+    brightness: np.ndarray
+    feature_means: np.ndarray
+
+    def predict(self, bands: np.ndarray) -> np.ndarray:
+        """Cluster numbers from 1, for pixels as (bands, ...)."""
+        return nearest(project(bands, self.mean, self.projection), self.centres) + 1
+
+    def apply(self, features: Raster) -> Lazy:
+        return windowed(
+            lambda tile: class_map(self.predict(tile), ~valid_pixels(tile)), features, dtype=np.uint8
+        )
+
+
+def conditioned(features: Raster, names: Sequence[str], window: int, smoothing: int) -> Lazy:
+    """`texture_features` in dB, made fit for k-means.
+
+    Spreads are heavy-tailed, so they become logarithms. Wavelet details average to zero, so they
+    become local energy. All are then smoothed, because land cover is wider than one window.
+    """
+    check_window(smoothing, "The smoothing window", smallest=1)
+
+    def condition(name: str, band: np.ndarray) -> np.ndarray:
+        if name in ("mean", "db4 approximation"):
+            return band
+        if name.startswith("db4"):
+            band = box_mean(np.abs(band), window)
+        return np.log(np.maximum(band - (name == "lacunarity"), 0) + np.float32(1e-3))
+
+    def measure(tile: np.ndarray) -> np.ndarray:
+        return np.array([bell_mean(condition(*pair), smoothing) for pair in zip(names, tile)])
+
+    halo = window // 2 + int(smoothing / np.sqrt(2))
+    return windowed(measure, features, halo=halo, bands=len(names))
+
+
+def draw_sample(features: Raster, brightness: Raster, lag: int, runner: Runner, seed: int) -> Sample:
+    """Pixels from all over the scene, each with the pixel `lag` to its right or below it."""
+    bands = band_count(features)
+    blocks = 96
+    area = min(brightness.shape[0] * brightness.shape[1], blocks * _SAMPLE_SIDE**2)
+    share = min(_SAMPLE_VALUES / bands, 4 * _KMEANS_PIXELS) / area
+
+    def draw(tile: np.ndarray, window: Window) -> np.ndarray:
+        random = np.random.default_rng([seed, window.top, window.left])
+        places = random.permutation(np.argwhere(valid_pixels(tile)))
+        places = places[: int(share * len(places)) + 16]
+        others = places + lag * np.eye(2, dtype=int)[np.arange(len(places)) % 2]
+        inside = (others < window.shape).all(axis=1)
+        neighbours = np.full((bands, len(places)), np.nan, np.float32)
+        neighbours[:, inside] = tile[1:, others[inside, 0], others[inside, 1]]
+        return np.vstack([tile[:, places[:, 0], places[:, 1]], neighbours]).T
+
+    both = stacked(brightness, features)
+    rows = np.vstack(sample_blocks(both, runner, count=blocks, side=_SAMPLE_SIDE, seed=seed, take=draw))
+    return Sample(rows[:, 1 : bands + 1], rows[:, bands + 1 :], rows[:, 0])
+
+
+def fit_clusters(
+    sample: Sample, clusters: int, *, components: int | None, weighted: bool, seed: int = 0
+) -> Clusters:
+    """components: how many to keep; 0 asks the scree test and None skips PCA.
+
+    weighted: scale each component by how well it persists from a pixel to its neighbour, and not
+    by its variance. Then water against land cannot drown the difference between kinds of land,
+    and a component that is only noise drops out.
+    """
+    if not 2 <= clusters <= MAX_CLUSTERS:
+        raise InputError(f"There must be from 2 to {MAX_CLUSTERS} clusters, not {clusters}.")
+    features = sample.features.astype(np.float64)
+    mean, spread = features.mean(axis=0), features.std(axis=0)
+    gain = np.divide(1, spread, out=np.zeros_like(mean), where=spread > 1e-5 * (1 + np.abs(mean)))
+    if weighted and components is not None:
+        gain *= _persistence(sample, np.diag(gain))
+    standard = (features - mean) * gain
+    eigenvalues, vectors = np.linalg.eigh(standard.T @ standard / len(standard))
+    eigenvalues, loadings = np.maximum(eigenvalues[::-1], 0), vectors.T[::-1]
+    loadings = loadings * np.where(loadings.sum(axis=1, keepdims=True) < 0, -1, 1)
+    projection, weights = np.diag(gain), np.empty(0)
+    if components is not None:
+        count = min(components or scree_count(eigenvalues), max(np.sum(eigenvalues > 1e-6), 1))
+        projection, weights = loadings[:count] * gain, np.sqrt(eigenvalues[:count])
+        if weighted and weights.all():
+            persistence = _persistence(sample, projection)
+            projection, weights = projection * (persistence / weights)[:, None], persistence
+    points = (features - mean) @ projection.T
+    centres = _centres(points, clusters, seed)
+    members = nearest(points.T, centres)
+    sizes = np.bincount(members, minlength=clusters)
+    if not sizes.all():
+        raise _too_uniform(clusters)
+    columns = [sample.brightness, *features.T]
+    means = np.array([np.bincount(members, column) / sizes for column in columns]).T
+    order = np.argsort(means[:, 0], kind="stable")
+    return Clusters(
+        mean,
+        projection,
+        centres[order],
+        eigenvalues,
+        loadings,
+        weights,
+        sizes[order] / len(members),
+        means[order, 0],
+        means[order, 1:],
+    )
+
+
+def scree_count(eigenvalues: np.ndarray) -> int:
+    """Cattell's test: the components before the elbow of the logarithmic scree plot."""
+    logs = np.log(eigenvalues[eigenvalues > 1e-9 * eigenvalues[0]])
+    if len(logs) < 3:
+        return max(len(logs), 1)
+    return max(int(np.argmax(np.linspace(logs[0], logs[-1], len(logs)) - logs)), 1)
+
+
+def _persistence(sample: Sample, projection: np.ndarray) -> np.ndarray:
+    """1 for a component of which neighbours share half the variance, falling to 0 for noise."""
+    paired = np.isfinite(sample.neighbours).all(axis=1)
+    if paired.sum() < 100:
+        return np.ones(len(projection))
+    steps = (sample.features[paired] - sample.neighbours[paired]) @ projection.T
+    variances = np.maximum((sample.features @ projection.T).var(axis=0), 1e-12)
+    return np.clip(2 - (steps**2).mean(axis=0) / variances, _LEAST_WEIGHT, 1)
+
+
+def _centres(points: np.ndarray, clusters: int, seed: int) -> np.ndarray:
+    points = points[:: -(len(points) // -_KMEANS_PIXELS)]
+    if len(np.unique(points, axis=0)) < clusters:
+        raise _too_uniform(clusters)
+    return k_means(points, clusters, 8, seed)
+
+
+def _too_uniform(clusters: int) -> InputError:
+    return InputError(
+        f"The image is too small or too uniform for {clusters} clusters. Ask for fewer, or check "
+        "the band."
+    )

@@ -1,0 +1,154 @@
+"""A trained classifier, and the versioned JSON that stores it. docs/formats.md has the format."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, valid_pixels, windowed
+from ._distances import nearest, project
+
+FORMAT, VERSION = "sar-change-classifier", 1
+LVQ, MAXIMUM_LIKELIHOOD = "lvq", "maximum_likelihood"
+
+_LARGEST = 1e30  # anything above would overflow the float32 arithmetic
+
+
+@dataclass(frozen=True)
+class Model:
+    """Works on `scaling @ (pixel − mean)`.
+
+    vectors: the prototypes for LVQ, or the class means for maximum likelihood.
+    vector_classes: the class of each vector.
+    covariances: for maximum likelihood, one for each vector.
+    """
+
+    band_names: tuple[str, ...]
+    class_names: dict[int, str]
+    mean: np.ndarray
+    scaling: np.ndarray
+    vectors: np.ndarray
+    vector_classes: np.ndarray
+    covariances: np.ndarray | None = None
+
+    def predict(self, bands: np.ndarray) -> np.ndarray:
+        """The classes of pixels given as (bands, ...)."""
+        scaled = project(bands, self.mean, self.scaling)
+        if self.covariances is None:
+            return self.vector_classes[nearest(scaled, self.vectors)]
+        least, winners = np.full(bands.shape[1:], np.inf), np.zeros(bands.shape[1:], int)
+        for index, root in enumerate(np.linalg.cholesky(self.covariances)):
+            white = project(scaled, self.vectors[index], np.linalg.inv(root))
+            cost = np.square(white, dtype=float).sum(axis=0) + 2 * np.log(np.diag(root)).sum()
+            winners[cost < least] = index
+            least = np.minimum(least, cost)
+        return self.vector_classes[winners]
+
+    def apply(self, features: Raster) -> Lazy:
+        return windowed(
+            lambda tile: class_map(self.predict(tile), ~valid_pixels(tile)), features, dtype=np.uint8
+        )
+
+    def strangeness(self, pixels: np.ndarray) -> float:
+        """How many class spreads a typical row of `pixels` lies from the closest vector."""
+        scaled = project(pixels.T, self.mean, self.scaling)
+        offsets = scaled.T - self.vectors[nearest(scaled, self.vectors)]
+        return float(np.median(np.sqrt((offsets**2).mean(axis=1))))
+
+    def check_bands(self, band_names: Sequence[str], *, compare_names: bool = True) -> None:
+        """Refuse a raster with other bands. A band without a name can be any."""
+        expected = ", ".join(name or "unnamed" for name in self.band_names)
+        if len(band_names) != len(self.band_names):
+            raise InputError(
+                f"The model was trained on {len(self.band_names)} bands ({expected}), but the "
+                f"raster has {len(band_names)}. Prepare it as the training raster was."
+            )
+        for number, (own, found) in enumerate(zip(self.band_names, band_names), 1):
+            if compare_names and own and found and own.casefold() != found.casefold():
+                raise InputError(
+                    f"Band {number} of the raster is '{found}', but the model expects '{own}' "
+                    f"there (its bands are {expected}). Reorder the bands or, if only their names "
+                    "differ, turn off the check of band names."
+                )
+
+    def to_json(self) -> str:
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "method": LVQ if self.covariances is None else MAXIMUM_LIKELIHOOD,
+            "band_names": self.band_names,
+            "class_names": self.class_names,
+            "scaling": {"mean": self.mean.tolist(), "matrix": self.scaling.tolist()},
+            "vectors": self.vectors.tolist(),
+            "vector_classes": self.vector_classes.tolist(),
+        }
+        if self.covariances is not None:
+            document["covariances"] = self.covariances.tolist()
+        return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Model:
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError):
+            raise _damaged("it is not complete JSON") from None
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise InputError(
+                "This is not a SAR Change classifier model. Choose a file that 'Train classifier' "
+                "wrote."
+            )
+        version = document.get("version")
+        if type(version) is int and version > VERSION:
+            raise InputError(
+                f"The model has format version {version}, from a newer SAR Change; this one reads "
+                f"up to version {VERSION}. Update the plugin."
+            )
+        if type(version) is not int or version < 1:
+            raise _damaged("it has no valid version")
+        try:
+            return _version_1(document)
+        except KeyError as error:
+            raise _damaged(f"{error} is missing") from None
+        except (AttributeError, OverflowError, TypeError, ValueError, np.linalg.LinAlgError) as error:
+            raise _damaged(str(error)) from None
+
+
+def _version_1(document: dict[str, Any]) -> Model:
+    band_names = document["band_names"]
+    class_names = {int(value): name for value, name in document["class_names"].items()}
+    texts = [*band_names, *class_names.values()]
+    if not (isinstance(band_names, list) and band_names and all(type(t) is str for t in texts)):
+        raise ValueError("the names of its bands or classes are not text")
+    "".join(texts).encode()  # JSON can spell half a character, which no file or log can hold
+    bands, count = len(band_names), len(document["vector_classes"])
+    classes = _numbers(document, "vector_classes", count)
+    if not count or set(classes) - set(class_names) or set(class_names) - set(range(NODATA_CLASS)):
+        raise ValueError("its classes do not match")
+    scaling = _numbers(document["scaling"], "matrix", bands, bands)
+    if not np.diag(scaling).all():
+        raise ValueError("its scaling leaves out a band")
+    covariances = None
+    if document["method"] == MAXIMUM_LIKELIHOOD:
+        covariances = _numbers(document, "covariances", count, bands, bands)
+        np.linalg.cholesky(covariances)
+    elif document["method"] != LVQ:
+        raise ValueError("its method is unknown")
+    mean = _numbers(document["scaling"], "mean", bands)
+    vectors = _numbers(document, "vectors", count, bands)
+    return Model(tuple(band_names), class_names, mean, scaling, vectors, classes.astype(int), covariances)
+
+
+def _numbers(section: dict[str, Any], name: str, *shape: int) -> np.ndarray:
+    values = np.array(section[name], float)
+    if values.shape != shape or not (np.abs(values) < _LARGEST).all():
+        raise ValueError(f"'{name}' has the wrong size or a value that is not a usable number")
+    return values
+
+
+def _damaged(reason: str) -> InputError:
+    return InputError(f"The model file is damaged: {reason}. Restore it, or train it again.")

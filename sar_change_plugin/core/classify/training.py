@@ -1,0 +1,94 @@
+"""Trains a classifier on labelled pixels, and tests it on some that it has not seen."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..accuracy import Confusion, confusion_of
+from ..tiling import Runner
+from .labelled import Labelled
+from .model import LVQ, Model
+
+_HELD_OUT = 0.25
+_RIDGE = 1e-4  # of the variance within classes; keeps a tiny or flat class invertible
+
+
+@dataclass(frozen=True)
+class Training:
+    """`model` has seen every pixel. `held_out` is of a twin that saw three quarters of them.
+
+    sweep: for LVQ, the validation kappa for each number of prototypes per class.
+    """
+
+    model: Model
+    held_out: Confusion | None
+    sweep: dict[int, float]
+
+
+def train(
+    sample: Labelled,
+    method: str,
+    runner: Runner,
+    *,
+    band_names: Sequence[str] = (),
+    class_names: Mapping[int, str] | None = None,
+    sizes: Sequence[int] = range(1, 11),
+    seed: int = 0,
+) -> Training:
+    """method: `model.LVQ` or `model.MAXIMUM_LIKELIHOOD`, which gives all classes equal priors."""
+    classes = np.unique(sample.labels)
+    names = {c: (class_names or {}).get(c, f"Class {c}") for c in classes.tolist()}
+    bands = tuple(band_names) or ("",) * sample.features.shape[1]
+
+    def fit(rows: np.ndarray, part: Runner) -> tuple[Model, dict[int, float]]:
+        labels = sample.labels[rows]
+        mean, scaling = _whitening(sample.features[rows], labels)
+        features = (sample.features[rows] - mean) @ scaling.T
+        common = bands, names, mean, scaling
+        if method == LVQ:
+            from .lvq import LVQClassifier
+
+            lvq = LVQClassifier(sizes, random_state=seed)
+            part.silent().call(lambda: lvq.fit(features, labels, part.report))
+            return Model(*common, lvq.prototypes_, lvq.prototype_classes_), lvq.sweep_
+        means, covariances = _gaussians([features[labels == label] for label in classes])
+        return Model(*common, means, classes, covariances), {}
+
+    testing, finishing = runner.split(1, 1)
+    held, held_out = sample.held_out(_HELD_OUT, seed), None
+    if held.any():
+        found = fit(~held, testing)[0].predict(sample.features[held].T)
+        held_out = confusion_of(found, sample.labels[held])
+    model, sweep = fit(np.ones_like(held), finishing)
+    return Training(model, held_out, sweep)
+
+
+def _whitening(features: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean, and a matrix that makes the scatter within classes round.
+
+    Radar bands are strongly correlated, and LVQ's plain distance would count what they share twice.
+    """
+    mean, spread = features.mean(axis=0), features.std(axis=0)
+    spread = np.where(spread > 1e-7 * np.abs(mean) + 1e-20, spread, 1)
+    residuals = features / spread
+    for label in np.unique(labels):
+        residuals[labels == label] -= residuals[labels == label].mean(axis=0)
+    # Few pixels give a poor covariance, so lean on the identity in proportion.
+    within = (residuals.T @ residuals + np.eye(len(mean))) / len(labels)
+    return mean, np.linalg.inv(np.linalg.cholesky(within)) / spread
+
+
+def _gaussians(groups: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """A class with no more pixels than bands has no covariance, and borrows the pooled one."""
+    bands = groups[0].shape[1]
+    means = np.array([group.mean(axis=0) for group in groups])
+    scatters = [(group - mean).T @ (group - mean) for group, mean in zip(groups, means)]
+    pooled = sum(scatters) / max(sum(len(group) - 1 for group in groups), 1)
+    covariances = [
+        scatter / (len(group) - 1) if len(group) > bands else pooled
+        for scatter, group in zip(scatters, groups)
+    ]
+    return means, np.array(covariances) + _RIDGE * np.eye(bands)

@@ -1,0 +1,27 @@
+"""Damage from the loss of coherence (Ito et al.)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..rasters import Lazy, Raster, band_count, stacked, windowed
+
+
+def coherence_loss(before: Raster, after: Raster, least_before: float = 0.6) -> Lazy:
+    """Mean pre-event less mean co-event coherence; nodata where the first is under the limit.
+
+    Ground that decorrelates by itself, such as vegetation, can say nothing about an event.
+    """
+
+    def loss(pre: np.ndarray, co: np.ndarray) -> np.ndarray:
+        stable = pre.mean(axis=0)
+        return np.where(stable >= np.float32(least_before), stable - co.mean(axis=0), np.nan)
+
+    return windowed(loss, stacked(before), stacked(after))
+
+
+def damage_features(before: Raster, after: Raster, least_before: float = 0.6, *, with_before: bool = True) -> Lazy:
+    """The co-event bands, and then the pre-event ones, masked as in `coherence_loss`."""
+    bands = stacked(after, before) if with_before else stacked(after)
+    loss = coherence_loss(before, after, least_before)
+    return windowed(lambda tile, mask: tile + mask * 0, bands, loss, bands=band_count(bands))

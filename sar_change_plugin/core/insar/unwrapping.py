@@ -1,0 +1,144 @@
+"""Phase unwrapping: the only step that holds a whole image in memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from scipy import ndimage
+
+from .._dependencies import require
+from ..errors import InputError, MissingDependency, NoValidPixels
+from ..rasters import NODATA_CLASS, Raster, common_size, windowed
+from ..tiling import Runner
+from ._least_squares import unwrap_least_squares, wrap
+from .ramps import unit
+
+_SMALLEST_COMPONENT = 50  # pixels; smaller specks are noise that passed the threshold by luck
+_LAST_COMPONENT = NODATA_CLASS - 1
+
+
+class Method(Enum):
+    LEAST_SQUARES = "weighted least squares"
+    NETWORK_FLOW = "network flow"
+
+    @classmethod
+    def best_available(cls) -> Method:
+        try:
+            require("whirlwind")
+        except MissingDependency:
+            return cls.LEAST_SQUARES
+        return cls.NETWORK_FLOW
+
+
+BYTES_PER_PIXEL = {Method.LEAST_SQUARES: 130, Method.NETWORK_FLOW: 200}
+
+
+@dataclass(frozen=True)
+class Unwrapped:
+    """phase: the input plus whole cycles; NaN where masked.
+    components: 1 is the largest coherent area, 2 the next; 255 is masked. The number of cycles
+    between two components is a guess.
+    """
+
+    phase: np.ndarray
+    components: np.ndarray
+    coherence: np.ndarray
+
+    def tied_to(self, pixel: tuple[int, int]) -> Unwrapped:
+        """With the component of `pixel` as number 1, and its phase within half a cycle of zero."""
+        numbers = np.arange(256, dtype=np.uint8)
+        numbers[1 : self.components[pixel]] += 1
+        numbers[self.components[pixel]] = 1
+        cycles = self.phase[pixel] - wrap(self.phase[pixel])
+        return Unwrapped(self.phase - cycles, numbers[self.components], self.coherence)
+
+    @property
+    def island_share(self) -> float:
+        """Of the unmasked pixels, those outside component 1."""
+        return float(1 - (self.components == 1).sum() / (self.components != NODATA_CLASS).sum())
+
+
+def check_size(size: tuple[int, ...], bytes_per_pixel: int, memory_gb: float) -> None:
+    pixels = size[0] * size[1]
+    needed = pixels * bytes_per_pixel / 1e9
+    if needed > memory_gb:
+        looks = int(np.ceil(np.sqrt(needed / memory_gb)))
+        raise InputError(
+            f"Unwrapping {size[1]:,} × {size[0]:,} pixels needs about {needed:.1f} GB of memory "
+            f"({bytes_per_pixel} bytes per pixel), over the limit of {memory_gb:g} GB. Take at "
+            f"least {looks} × {looks} more looks, crop the image, or raise the memory limit."
+        )
+
+
+def unwrap(
+    interferogram: Raster,
+    coherence: Raster | None,
+    runner: Runner,
+    *,
+    looks: float = 10.0,
+    method: Method | None = None,
+    min_coherence: float = 0.3,
+) -> Unwrapped:
+    """Unwrap complex data or radians. Without `coherence`, it is judged from the phase.
+
+    Ground under `min_coherence` still guides the solution, and is masked afterwards.
+    """
+    reading, weighing, solving = runner.split(1, 1, 12)
+    common_size(interferogram, interferogram if coherence is None else coherence)
+    phase = reading.compute(windowed(phase_of, interferogram))
+    if coherence is None:
+        coherence = windowed(_phase_consistency, phase, halo=3)
+    quality = weighing.compute(windowed(lambda tile: np.clip(tile, 0, 1), coherence))
+    valid = np.isfinite(phase) & np.isfinite(quality)
+    if not valid.any():
+        raise NoValidPixels
+    components = runner.silent().call(lambda: _components(valid & (quality >= min_coherence)))
+    phase[~valid] = 0
+    quality[~valid] = 0
+    if (method or Method.best_available()) is Method.NETWORK_FLOW and min(phase.shape) > 2:
+        surface = solving.call(lambda: _network_flow(phase, quality, valid, looks))
+    else:
+        surface = runner.silent().call(lambda: unwrap_least_squares(phase, quality, valid, solving))
+    phase += np.float32(2 * np.pi) * np.rint((surface - phase) / np.float32(2 * np.pi))
+    components[np.isnan(phase)] = NODATA_CLASS
+    phase[components == NODATA_CLASS] = np.nan
+    quality[~valid] = np.nan
+    return Unwrapped(phase, components, quality)
+
+
+def phase_of(values: np.ndarray) -> np.ndarray:
+    """Radians from −π to π, of complex values or of radians."""
+    return np.angle(values) if values.dtype.kind == "c" else wrap(values)
+
+
+def _network_flow(phase: np.ndarray, coherence: np.ndarray, valid: np.ndarray, looks: float) -> np.ndarray:
+    phasors = np.exp(1j * phase).astype(np.complex64, copy=False)
+    return require("whirlwind").unwrap(phasors, coherence, float(np.clip(looks, 1, 300)), valid)[0]
+
+
+def _phase_consistency(phase: np.ndarray) -> np.ndarray:
+    """How alike the phase steps are in 5 × 5 pixels: like coherence, but blind to slope."""
+    phasors = np.pad(unit(np.exp(1j * np.nan_to_num(phase)) * np.isfinite(phase)), (0, 1))
+    steps = (ahead * phasors[:-1, :-1].conj() for ahead in (phasors[1:, :-1], phasors[:-1, 1:]))
+    box = np.ones((5, 5))
+    sums = [[np.abs(ndimage.correlate(v, box, mode="constant")) for v in (s, np.abs(s))] for s in steps]
+    agreement, count = np.sum(sums, axis=0)
+    return np.where(count > 0, agreement / np.maximum(count, 1), 1) + phase * 0
+
+
+def _components(coherent: np.ndarray) -> np.ndarray:
+    labels, count = ndimage.label(coherent)
+    if not count:
+        raise InputError(
+            "No pixel reaches the coherence threshold, so there is nothing to unwrap. Lower the "
+            "threshold, or use a pair that is closer in time."
+        )
+    sizes = np.bincount(labels.ravel())
+    sizes[0] = 0
+    largest = np.argsort(-sizes, kind="stable")[:_LAST_COMPONENT]
+    largest = largest[sizes[largest] >= min(_SMALLEST_COMPONENT, sizes.max())]
+    numbers = np.full(count + 1, NODATA_CLASS, np.uint8)
+    numbers[largest] = np.arange(len(largest)) + 1
+    return numbers[labels]

@@ -1,0 +1,94 @@
+"""Simulated interferometric data."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ..insar.displacement import millimetres_per_radian
+from ..insar.geometry import SENSORS
+from .backscatter import smooth_field
+
+SENSOR = SENSORS["Sentinel-1"]
+RANGE_SPACING = 15.0  # metres
+BASELINES = 150.0, -60.0  # of the topographic and the deformation pair
+
+
+class ThreePasses(NamedTuple):
+    reference: np.ndarray
+    topography_secondary: np.ndarray
+    deformation_secondary: np.ndarray
+    displacement: np.ndarray  # mm along the line of sight
+    height: np.ndarray
+    lake: np.ndarray
+
+
+class Earthquake(NamedTuple):
+    before: np.ndarray  # coherence
+    after: np.ndarray  # two bands of coherence across the event
+    truth: np.ndarray  # 1 damaged, 2 undamaged, 0 vegetation
+
+
+class NoisyFringes(NamedTuple):
+    interferogram: np.ndarray
+    coherence: np.ndarray  # as estimated from the looks
+    phase: np.ndarray
+
+
+def scatterers(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
+    """An SLC of pure speckle with unit power."""
+    return np.complex64((random.standard_normal(shape) + 1j * random.standard_normal(shape)) / 2**0.5)
+
+
+def secondary_of(
+    reference: np.ndarray, coherence: np.ndarray | float, phase: np.ndarray | float, random: np.random.Generator
+) -> np.ndarray:
+    """An SLC whose interferogram with unit-power `reference` has this coherence and phase."""
+    mixed = coherence * reference + np.sqrt(1 - coherence**2) * scatterers(reference.shape, random)
+    return np.complex64(mixed * np.exp(-1j * phase))
+
+
+def noisy_fringes(phase: np.ndarray, coherence: np.ndarray, looks: int, random: np.random.Generator) -> NoisyFringes:
+    """A multilooked interferogram of independent pixels."""
+    first = scatterers((looks, *phase.shape), random)
+    second = secondary_of(first, coherence, phase, random)
+    product = (first * second.conj()).mean(axis=0)
+    power = (np.abs(first) ** 2).mean(axis=0) * (np.abs(second) ** 2).mean(axis=0)
+    return NoisyFringes(product, np.abs(product) / np.sqrt(power), phase)
+
+
+def patchy_fringes(shape: tuple[int, int], random: np.random.Generator) -> NoisyFringes:
+    """Eight looks of hilly phase, with coherence that varies in patches from 0.05 to 0.9."""
+    coherence = np.clip(0.55 + 0.27 * smooth_field(shape, 14, random), 0.05, 0.9)
+    return noisy_fringes(15 * smooth_field(shape, 36, random), coherence, 8, random)
+
+
+def subsiding_hills(shape: tuple[int, int], random: np.random.Generator) -> ThreePasses:
+    """A 60 mm bowl among hills, with flat-earth fringes and a lake; coherence 0.85 and 0.65."""
+    rows, columns = np.indices(shape) / np.array(shape)[:, None, None]
+    displacement = -60 * np.exp(-((rows - 0.45) ** 2 + (columns - 0.55) ** 2) / (2 * 0.12**2))
+    height = min(shape) / 5 * smooth_field(shape, min(shape) / 12, random)
+    lake = np.hypot(rows - 0.8, columns - 0.2) < 0.1
+    reference = scatterers(shape, random)
+    secondaries = []
+    for baseline, coherence, motion in zip(BASELINES, (0.85, 0.65), (0, displacement)):
+        phase = SENSOR.flat_earth_phase(baseline, RANGE_SPACING, shape[1])
+        phase = phase + SENSOR.phase_per_metre(baseline) * height
+        phase = phase + motion / millimetres_per_radian(SENSOR.wavelength)
+        secondaries.append(secondary_of(reference, np.where(lake, 0, coherence), phase, random))
+    return ThreePasses(reference, secondaries[0], secondaries[1], displacement, height, lake)
+
+
+def earthquake(shape: tuple[int, int], random: np.random.Generator) -> Earthquake:
+    """A town with parks, whose damaged blocks keep half of their coherence across the event."""
+    town = smooth_field(shape, 16, random) > -0.8
+    damaged = town & (ndimage.uniform_filter(smooth_field(shape, 8, random), 5) > 0.7)
+    stable = np.where(town, np.clip(0.8 + 0.06 * smooth_field(shape, 4, random), 0, 0.97), 0.25)
+    across = 0.9 * stable * np.where(damaged, 0.5, 1)
+    before, *after = (
+        np.float32(noisy_fringes(np.zeros(shape), true, 16, random).coherence)
+        for true in (stable, across, 0.9 * across)
+    )
+    return Earthquake(before, np.array(after), np.uint8(np.where(damaged, 1, 2 * town)))

@@ -1,0 +1,119 @@
+"""Kernels for the window measures that texture features and roughness share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._box import box_moments, valid_counts
+from .._filters import bridged, correlate_across, correlate_down, unbridged
+from .._jit import kernel
+
+WAVELET_HALO = 12
+_BRIGHTEST_SHARE = 0.05
+
+
+def db4_components(image: np.ndarray) -> np.ndarray:
+    """One undecimated level, each filter centred on its energy; the approximation has gain 1."""
+    import pywt
+
+    def centred(taps: np.ndarray) -> np.ndarray:
+        centre = round(np.average(np.arange(len(taps)), weights=taps**2))
+        return np.float32(np.pad(taps, (reach - centre, reach + centre + 1 - len(taps))))
+
+    wavelet, reach = pywt.Wavelet("db4"), WAVELET_HALO // 2
+    low, high = (centred(np.array(t[::-1]) / np.sqrt(2)) for t in (wavelet.dec_lo, wavelet.dec_hi))
+    padded = bridged(image, reach)
+    smooth, rough = correlate_down(padded, low, 1), correlate_down(padded, high, 1)
+    pairs = (smooth, low), (rough, low), (smooth, high), (rough, high)
+    return unbridged(np.array([correlate_across(half, taps, 1) for half, taps in pairs]), image)
+
+
+@kernel
+def mean_and_variance(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
+    """Of each window's valid pixels (eq. 3.1 and 3.2); the variance is over n − 1."""
+    height, width = image.shape
+    means, variances = np.empty((height, width), np.float32), np.empty((height, width), np.float32)
+    counts, sums, squares = box_moments(image, window)
+    for row in range(height):
+        for column in range(width):
+            mean, nodata = sums[row, column] / counts[row, column], image[row, column] * 0
+            scatter = max(squares[row, column] - mean * sums[row, column], 0.0)
+            means[row, column] = mean + nodata
+            variances[row, column] = scatter / max(counts[row, column] - 1, 1.0) + nodata
+    return means, variances
+
+
+@kernel
+def semivariance(image: np.ndarray, variance: np.ndarray, window: int) -> np.ndarray:
+    """At lag window − 1, along rows and columns (eq. 3.3).
+
+    Where an edge or hole leaves no such pair it is the variance, which is the curve's sill.
+    """
+    height, width = image.shape
+    radius = window // 2
+    padded = np.full((height + 2 * radius, width + 2 * radius), np.nan, np.float32)
+    for row in range(height):
+        target = padded[row + radius, radius:]
+        for column in range(width):
+            target[column] = image[row, column]
+    result = np.empty((height, width), np.float32)
+    total, pairs = np.empty(width, np.float32), np.empty(width, np.float32)
+    for row in range(height):
+        total[:], pairs[:] = 0, 0
+        for step in range(window):
+            _add_squares(total, pairs, padded[row + step], padded[row + step, window - 1 :])
+            _add_squares(total, pairs, padded[row, step:], padded[row + window - 1, step:])
+        for column in range(width):
+            half = total[column] / (2 * pairs[column]) + image[row, column] * 0
+            result[row, column] = half if pairs[column] > 0 else variance[row, column]
+    return result
+
+
+@kernel
+def brightest(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of each window's brightest 5 % (at least one pixel), and their share by count."""
+    height, width = image.shape
+    radius, counts = window // 2, valid_counts(image, window, window)
+    ranks = max(int(_BRIGHTEST_SHARE * window * window + 0.5), 1)
+    means, shares = np.zeros((height, width), np.float32), np.empty((height, width), np.float32)
+    best, carried = np.empty((ranks, width), np.float32), np.empty(width, np.float32)
+    line = np.full(width + 2 * radius, -np.inf, np.float32)
+    inner = line[radius:]
+    for row in range(height):
+        best[:] = -np.inf
+        for source in range(max(row - radius, 0), min(row + radius + 1, height)):
+            for x in range(width):
+                inner[x] = -np.inf if np.isnan(image[source, x]) else image[source, x]
+            for shift in range(window):
+                _keep_larger(best[0], line[shift:], carried)
+                for rank in range(1, ranks):
+                    _pass_down(best[rank], carried)
+        for x in range(width):
+            taken = max(int(_BRIGHTEST_SHARE * counts[row, x] + 0.5), 1)
+            for rank in range(taken):
+                means[row, x] += best[rank, x]
+            means[row, x] = means[row, x] / taken + image[row, x] * 0
+            shares[row, x] = taken / counts[row, x]
+    return means, shares
+
+
+@kernel
+def _add_squares(total: np.ndarray, pairs: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
+    for x in range(len(total)):
+        step = one[x] - other[x]
+        total[x] += step * step if step == step else np.float32(0)
+        pairs[x] += np.float32(1) if step == step else np.float32(0)
+
+
+@kernel
+def _keep_larger(best: np.ndarray, offered: np.ndarray, displaced: np.ndarray) -> None:
+    for x in range(len(best)):
+        old, new = best[x], offered[x]
+        best[x], displaced[x] = (new if new > old else old), (old if new > old else new)
+
+
+@kernel
+def _pass_down(best: np.ndarray, carried: np.ndarray) -> None:
+    for x in range(len(best)):
+        old, new = best[x], carried[x]
+        best[x], carried[x] = (new if new > old else old), (old if new > old else new)

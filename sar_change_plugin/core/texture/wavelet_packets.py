@@ -1,0 +1,162 @@
+"""Texture from four-band wavelet packets (Chamundeeswari 2009, §4.2.2 to §4.2.5)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby, product
+
+import numpy as np
+
+from .._box import box_mean, bell_mean, valid_counts
+from .._checks import check_window
+from .._filters import bridged, correlate, unbridged
+from .._jit import kernel
+from ..radiometry import to_decibels
+from ..rasters import Lazy, Raster, windowed
+from ..sampling import sample_blocks
+from ..tiling import Runner
+
+# A sub-band is the path of (down, across) filter numbers that leads to it.
+SubBand = tuple[tuple[int, int], ...]
+
+MAX_ESTIMATOR = 31
+_CHILDREN = list(product(range(4), repeat=2))
+_REACH = 4 + 14  # of the filters of level 1 and level 2
+_SMOOTH = 0.001  # the thesis's limit for "no texture"
+_BACKSCATTER_OFFSET = -100.0  # keeps eq. 4.3's backscatter apart from texture, which is positive
+_LOG_FLOOR_DB = 0.01
+
+
+def filter_bank() -> np.ndarray:
+    """Four orthonormal linear-phase filters of eight taps, from low-pass to high-pass.
+
+    The thesis prints none. Such banks have one free angle; π/7 separates the bands well.
+    """
+    a, b = 0.25 - np.array([np.cos(np.pi / 7), np.sin(np.pi / 7)]) / np.sqrt(8)
+    c, d = 0.5 - b, 0.5 - a
+    halves = np.array([[a, b, c, d], [-b, -a, d, c], [-b, a, d, -c], [a, -b, c, -d]])
+    return np.hstack([halves, halves[:, ::-1] * [[1], [-1], [1], [-1]]])
+
+
+_FILTERS = np.float32(filter_bank() / 2)  # halved, because nothing is decimated
+
+
+@dataclass(frozen=True)
+class Packets:
+    """The sub-bands of an image that hold enough energy to matter.
+
+    As `published`, backscatter replaces texture where there is none (eq. 4.3), which speckle
+    never allows. Otherwise it is a band of its own, and texture is on a logarithmic scale.
+    """
+
+    decibels: Raster
+    sub_bands: tuple[SubBand, ...]
+    published: bool
+
+    @property
+    def names(self) -> list[str]:
+        paths = ("/".join(f"{a}{b}" for a, b in sub_band) for sub_band in self.sub_bands)
+        return ["backscatter"] * (not self.published) + [f"sub-band {path}" for path in paths]
+
+    @property
+    def levels(self) -> np.ndarray:
+        """Of each band of `features`; backscatter counts as level 1."""
+        return np.array([1] * (not self.published) + [len(path) for path in self.sub_bands])
+
+    def only(self, bands: Sequence[int]) -> Packets:
+        """With just these bands of `features`, and the backscatter band if there is one."""
+        first = int(not self.published)
+        kept = tuple(path for n, path in enumerate(self.sub_bands, first) if n in bands)
+        return Packets(self.decibels, kept, self.published)
+
+    def features(self, estimators: tuple[int, int], smoothing: int) -> Lazy:
+        """A band for each of `names`. `estimators` are the windows for level 1 and level 2."""
+        for window in estimators:
+            check_window(window, "A local estimator", largest=MAX_ESTIMATOR)
+        check_window(smoothing, "The smoothing window", smallest=1)
+
+        def measure(tile: np.ndarray) -> np.ndarray:
+            bands = np.empty((len(self.names), *tile.shape), np.float32)
+            if not self.published:
+                bands[0] = bell_mean(tile, smoothing)
+            targets = bands[int(not self.published) :]
+            for target, (path, band) in zip(targets, _decompose(tile, self.sub_bands)):
+                texture = _mean_deviation(band, estimators[len(path) - 1])
+                if self.published:
+                    texture = np.where(texture < _SMOOTH, band + _BACKSCATTER_OFFSET, texture)
+                else:
+                    texture = np.log(texture + np.float32(_LOG_FLOOR_DB))
+                target[:] = bell_mean(texture, smoothing)
+            return bands
+
+        halo = 2 * _REACH + max(estimators) // 2 + smoothing
+        return windowed(measure, self.decibels, halo=halo, bands=len(self.names))
+
+
+def significant_packets(
+    intensity: Raster,
+    runner: Runner,
+    *,
+    parent_share: float = 0.03,
+    level_share: float = 0.02,
+    published: bool = False,
+) -> Packets:
+    """Keep the sub-bands with over these shares of their parent's and their level's energy.
+
+    Energy is the mean absolute value (eq. 4.1), in dB about the scene's mean.
+    """
+    sampling, *measuring = runner.split(1, 1, 8)
+    decibels = to_decibels(intensity, runner)
+    blocks = sample_blocks(decibels, sampling, count=16, side=256)
+    mean = np.float32(np.nanmean(np.concatenate([block.ravel() for block in blocks]), dtype=float))
+    blocks = [block - mean for block in blocks]
+    energy: dict[SubBand, float] = {(): float(sum(np.nansum(np.abs(b)) for b in blocks))}
+    parents: list[SubBand] = [()]
+    kept: list[SubBand] = []
+    for part in measuring:
+        level = [(*parent, child) for parent in parents for child in _CHILDREN]
+        energies = np.sum(list(part.each(partial(_energies, paths=level), blocks)), axis=0)
+        energy.update(zip(level, energies))
+        parents = [
+            path
+            for path in level
+            if energy[path] > max(parent_share * energy[path[:-1]], level_share * energies.sum())
+        ] or [level[int(np.argmax(energies))]]
+        kept += parents
+    return Packets(decibels, tuple(sorted(kept)), published)
+
+
+def _energies(block: np.ndarray, paths: Sequence[SubBand]) -> list[float]:
+    return [float(np.nansum(np.abs(band))) for _, band in _decompose(block, paths)]
+
+
+def _decompose(tile: np.ndarray, paths: Sequence[SubBand]) -> Iterator[tuple[SubBand, np.ndarray]]:
+    padded = bridged(tile, _REACH)
+    for (down, across), family in groupby(paths, lambda path: path[0]):
+        parent = correlate(padded, _FILTERS[down], _FILTERS[across])
+        for path in family:
+            band = parent if len(path) == 1 else correlate(parent, *_FILTERS[list(path[1])], gap=4)
+            yield path, unbridged(band, tile)
+
+
+@kernel
+def _mean_deviation(band: np.ndarray, window: int) -> np.ndarray:
+    """Eq. 4.2: the mean absolute difference from the window's own mean."""
+    height, width = band.shape
+    radius = window // 2
+    means, counts = box_mean(band, window), valid_counts(band, window, window)
+    result = np.zeros((height, width), np.float32)
+    for row in range(height):
+        for source in range(max(row - radius, 0), min(row + radius + 1, height)):
+            for shift in range(-radius, radius + 1):
+                start = max(-shift, 0)
+                total, mean = result[row, start:], means[row, start:]
+                values = band[source, start + shift :]
+                for x in range(width - abs(shift)):
+                    deviation = abs(values[x] - mean[x])
+                    total[x] += deviation if deviation == deviation else np.float32(0)
+        for x in range(width):
+            result[row, x] = result[row, x] / counts[row, x] + band[row, x] * 0
+    return result
