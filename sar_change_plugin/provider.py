@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .about import PLUGIN_FOLDER, version
 from .algorithms import find_algorithms
+from .workflows import find_workflows
 
 
 class Provider(QgsProcessingProvider):
@@ -37,3 +38,10 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in find_algorithms():
             self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            self.add_workflows()
+
+    def add_workflows(self) -> None:
+        """Only once the provider is registered: a model looks its steps up as it loads."""
+        for workflow in find_workflows():
+            self.addAlgorithm(workflow)

@@ -47,7 +47,9 @@ class QgisProcess:
         """The algorithm's outputs. Raises RuntimeError with the message that a user would see."""
         finished = self.call(*self.command(algorithm, **parameters)[1:])
         if finished.returncode != 0:
-            raise RuntimeError(finished.stderr.strip() or finished.stdout.strip())
+            output = finished.stderr.strip() or finished.stdout.strip()
+            message = output if "Traceback" in output else output.rpartition("ERROR:\t")[2]
+            raise RuntimeError("\n".join(dict.fromkeys(message.splitlines())))
         return json.loads(finished.stdout[finished.stdout.index("{") :])["results"]
 
 

@@ -7,7 +7,9 @@ from .errors import InputError
 MAX_WINDOW = 101
 
 
-def check_window(window: int, name: str = "The window", smallest: int = 3, largest: int = MAX_WINDOW) -> None:
+def check_window(
+    window: int, name: str = "The window", smallest: int = 3, largest: int = MAX_WINDOW
+) -> None:
     if window % 2 == 0 or not smallest <= window <= largest:
         raise InputError(
             f"{name} must be an odd number of pixels from {smallest} to {largest}, not {window}."

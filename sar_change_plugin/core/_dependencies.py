@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import os
 import sys
+import warnings
 from types import ModuleType
 from typing import NamedTuple
 
@@ -31,7 +32,10 @@ PACKAGES = {
 def require(module: str) -> ModuleType:
     """Import one of PACKAGES, or raise MissingDependency with the remedy."""
     try:
-        return importlib.import_module(module)
+        # QGIS would show the packages' own deprecation warnings to the user.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)
+            return importlib.import_module(module)
     # A package built for another NumPy can raise nearly anything on import.
     except Exception as error:
         absent = isinstance(error, ModuleNotFoundError) and error.name == module

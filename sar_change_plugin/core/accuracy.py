@@ -80,7 +80,9 @@ class Confusion:
     def _relabelled(self, truth: dict[int, int], mapped: dict[int, int]) -> Confusion:
         pairs: Counter[tuple[int, int]] = Counter()
         for row, column in zip(*np.nonzero(self.counts)):
-            pairs[truth[self.classes[row]], mapped[self.classes[column]]] += self.counts[row, column]
+            pairs[truth[self.classes[row]], mapped[self.classes[column]]] += self.counts[
+                row, column
+            ]
         return _from_pairs(pairs)
 
     def _correct_share_of(self, totals: np.ndarray) -> np.ndarray:

@@ -21,6 +21,10 @@ class LookUpTable(NamedTuple):
     pixels: list[np.ndarray]
     gains: list[np.ndarray]
 
+    @property
+    def width(self) -> int:
+        return int(max(pixels[-1] for pixels in self.pixels)) + 1
+
 
 def calibrate_ers(squared_counts: Raster, constant: float, incidence: np.ndarray) -> Lazy:
     """σ⁰ = DN²/K × sin α / sin 23° (Chamundeeswari 2009, eq. 1.1); α in degrees, per column."""
@@ -29,8 +33,10 @@ def calibrate_ers(squared_counts: Raster, constant: float, incidence: np.ndarray
     return _by_column(squared_counts, slant / constant)
 
 
-def ers_incidence(near: float, far: float, altitude: float, radius: float, columns: int) -> np.ndarray:
-    """Degrees for each column of a ground-range image, from the slant ranges at its edges (eq. 1.2)."""
+def ers_incidence(
+    near: float, far: float, altitude: float, radius: float, columns: int
+) -> np.ndarray:
+    """Degrees for each ground-range column, from the slant ranges at the edges (eq. 1.2)."""
     orbit = radius + altitude
     if not all(altitude < edge < np.sqrt(orbit**2 - radius**2) for edge in (near, far)):
         raise InputError(
@@ -38,7 +44,9 @@ def ers_incidence(near: float, far: float, altitude: float, radius: float, colum
             "of them in kilometres."
         )
     ends = np.arccos((orbit**2 + radius**2 - np.array([near, far]) ** 2) / (2 * orbit * radius))
-    ranges = np.sqrt(orbit**2 + radius**2 - 2 * orbit * radius * np.cos(np.linspace(*ends, columns)))
+    ranges = np.sqrt(
+        orbit**2 + radius**2 - 2 * orbit * radius * np.cos(np.linspace(*ends, columns))
+    )
     return np.degrees(np.arccos((orbit**2 - ranges**2 - radius**2) / (2 * ranges * radius)))
 
 
@@ -54,11 +62,10 @@ def calibrate_sentinel1(
 ) -> Lazy:
     """DN²/A², with A interpolated bilinearly. The offsets place a subset in its product."""
     rows, columns = squared_counts.shape
-    width = int(max(pixels[-1] for pixels in table.pixels)) + 1
-    if first_pixel + columns > width:
+    if first_pixel + columns > table.width:
         raise InputError(
             f"The image reaches column {first_pixel + columns}, but the calibration table is for "
-            f"{width}. Use the table of the same swath, and the image before any resampling."
+            f"{table.width}. Use the table of the same swath, and the image before any resampling."
         )
     wanted = np.arange(columns) + first_pixel
     gains = np.float32([np.interp(wanted, *vector) for vector in zip(table.pixels, table.gains)])

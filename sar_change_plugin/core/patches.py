@@ -24,7 +24,9 @@ class Patches:
     def only(self, keep: np.ndarray) -> Patches:
         """The patches where `keep` is true, numbered anew."""
         lookup = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1).astype(np.int32)
-        numbers = Lazy(lambda window: lookup[self.numbers[window.key]], self.numbers.shape, np.int32)
+        numbers = Lazy(
+            lambda window: lookup[self.numbers[window.key]], self.numbers.shape, np.int32
+        )
         return Patches(numbers, self.classes[keep], self.pixels[keep], self.sums[:, keep])
 
 

@@ -85,6 +85,13 @@ def windowed(
     return Lazy(produce, size if bands is None else (bands, *size), dtype)
 
 
+def pointwise(function: Callable[..., np.ndarray], raster: Raster, *others: Raster) -> Lazy:
+    """`windowed` with no halo, for a result with the bands and the kind of values of `raster`."""
+    bands = raster.shape[0] if len(raster.shape) == 3 else None
+    dtype = np.complex64 if raster.dtype.kind == "c" else np.float32
+    return windowed(function, raster, *others, bands=bands, dtype=dtype)
+
+
 def read(raster: Raster, window: Window) -> np.ndarray:
     """One window as contiguous float32 or complex64, so that each kernel compiles only once.
 
@@ -166,9 +173,13 @@ def filled(image: Raster, value: float) -> Lazy:
     return windowed(lambda tile: np.where(np.isnan(tile), np.float32(value), tile), image)
 
 
-def masked(image: Raster, mask: Raster) -> Lazy:
-    """Nodata wherever `mask` is nodata."""
-    return windowed(lambda tile, other: np.where(np.isnan(other), np.nan, tile), image, mask)
+def zeros_as_nodata(raster: Raster) -> Lazy:
+    return pointwise(lambda tile: np.where(tile == 0, np.nan, tile), raster)
+
+
+def masked(raster: Raster, mask: Raster) -> Lazy:
+    """An image or a stack with nodata wherever the image `mask` has it."""
+    return pointwise(lambda tile, other: np.where(np.isnan(other), np.nan, tile), raster, mask)
 
 
 def recoded(classes: Raster, values: Sequence[int], dtype: Any = np.uint8) -> Lazy:

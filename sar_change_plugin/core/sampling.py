@@ -83,9 +83,10 @@ def cells(blocks: list[np.ndarray], side: int) -> np.ndarray:
 
 
 class Thumbnail:
-    """A sink that keeps every n-th pixel of the first band, for pictures and stretches."""
+    """A sink that keeps every n-th pixel of one band, for pictures and stretches."""
 
-    def __init__(self, raster: Raster, longest_side: int = 800) -> None:
+    def __init__(self, raster: Raster, band: int = 0, longest_side: int = 800) -> None:
+        self.band = band
         rows, columns = raster.shape[-2:]
         self.step = -(max(rows, columns) // -longest_side)
         size = (-(rows // -self.step), -(columns // -self.step))
@@ -94,6 +95,8 @@ class Thumbnail:
 
     def __setitem__(self, key: Any, tile: np.ndarray) -> None:
         top, left, step = key[-2].start, key[-1].start, self.step
-        kept = (tile[0] if tile.ndim == 3 else tile)[-top % step :: step, -left % step :: step]
+        kept = (tile[self.band] if tile.ndim == 3 else tile)[
+            -top % step :: step, -left % step :: step
+        ]
         row, column = -(top // -step), -(left // -step)
         self.pixels[row : row + kept.shape[0], column : column + kept.shape[1]] = kept

@@ -84,7 +84,9 @@ def _merge(first: Moments, second: Moments) -> Moments:
     return Moments(
         count,
         first.mean + step * (second.count / count),
-        first.scatter + second.scatter + np.outer(step, step) * (first.count * second.count / count),
+        first.scatter
+        + second.scatter
+        + np.outer(step, step) * (first.count * second.count / count),
         np.minimum(first.minimum, second.minimum),
         np.maximum(first.maximum, second.maximum),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -81,7 +82,7 @@ def _check_same_pixels(image: Image, first: Image, log: Log) -> None:
         )
     if own.gcps and target.gcps and own.gcps != target.gcps:
         centre = np.array([target.columns / 2]), np.array([target.rows / 2])
-        apart = float(np.hypot(*np.subtract(_positions(*centre, target, own), centre))[0])
+        apart = float(np.hypot(*np.subtract(_positions(centre, target, own), centre))[0])
         message = f"The control points put {image.name} {apart:.0f} pixels from {first.name}."
         if apart > 2 and image.raster.dtype.kind != "c":
             raise InputError(f"{message} Warp both to a map grid first (Raster ▸ Projections).")
@@ -97,16 +98,16 @@ def _check_same_pixels(image: Image, first: Image, log: Log) -> None:
 
 
 def _positions(
-    columns: np.ndarray, rows: np.ndarray, source: Grid, target: Grid
+    places: Sequence[np.ndarray], source: Grid, target: Grid
 ) -> tuple[np.ndarray, np.ndarray]:
-    return target.to_pixels(*reproject(*source.to_map(columns, rows), source.crs, target.crs))
+    return target.to_pixels(*reproject(*source.to_map(*places), source.crs, target.crs))
 
 
 def _whole_pixel_offset(grid: Grid, target: Grid) -> tuple[int, int] | None:
     if not same_crs(grid.crs, target.crs):
         return None
     corners = np.array([[0, grid.columns, 0], [0, 0, grid.rows]], float)
-    offsets = np.array(_positions(*corners, grid, target)) - corners
+    offsets = np.array(_positions(corners, grid, target)) - corners
     nearest = np.round(offsets[:, :1])
     if np.abs(offsets - nearest).max() > _ROUNDING:
         return None
@@ -116,7 +117,7 @@ def _whole_pixel_offset(grid: Grid, target: Grid) -> tuple[int, int] | None:
 def _footprint(grid: Grid, target: Grid) -> Window:
     """The pixels of `target` whose centres lie within the bounds of `grid`."""
     lattice = np.meshgrid(np.linspace(0, grid.columns, 21), np.linspace(0, grid.rows, 21))
-    columns, rows = _positions(*lattice, grid, target)
+    columns, rows = _positions(lattice, grid, target)
     if np.isnan(columns).all():
         return Window(0, 0, 0, 0)
     bounds = np.nanmin(rows), np.nanmax(rows), np.nanmin(columns), np.nanmax(columns)
@@ -131,7 +132,7 @@ def _resampled(image: Image, target: Grid) -> Lazy:
     raster, grid = image.raster, image.grid
     if image.is_backscatter:
         corner = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
-        x, y = _positions(corner[0] + target.columns / 2, corner[1] + target.rows / 2, target, grid)
+        x, y = _positions(corner + np.array([[target.columns], [target.rows]]) / 2, target, grid)
         steps = np.nan_to_num([np.hypot(*(axis[1:] - axis[0])) for axis in (y, x)])
         rows, columns = np.clip(steps + _ROUNDING, 1, MAX_LOOKS).astype(int).tolist()
         raster, grid = multilook(raster, rows, columns), grid.multilooked(rows, columns)
@@ -164,7 +165,7 @@ def _centres_in(window: Window, own: Grid, other: Grid) -> list[np.ndarray]:
     )
     rows, columns = (np.arange(cell[0], cell[-1] + 2) * _LATTICE + 0.5 for cell in cells)
     positions = []
-    for lattice in _positions(*np.meshgrid(columns, rows), own, other):
+    for lattice in _positions(np.meshgrid(columns, rows), own, other):
         for cell, share in zip(cells, shares):
             index, weight = cell - cell[0], share[:, None] / _LATTICE
             lattice = (lattice[index] * (1 - weight) + lattice[index + 1] * weight).T

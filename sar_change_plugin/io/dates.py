@@ -59,6 +59,12 @@ def known_date(image: Image) -> date | None:
     return next((dates[0] for dates in map(dates_in, texts) if dates), None)
 
 
+def date_metadata(image: Image) -> dict[str, str]:
+    """What lets a later step find the date of an image's products, whatever they are named."""
+    found = known_date(image)
+    return {ACQUISITION_KEY: str(found)} if found else {}
+
+
 def acquisition_date(image: Image) -> date:
     found = known_date(image)
     if found is None:
@@ -99,6 +105,11 @@ def known_pair(image: Image) -> tuple[date, date] | None:
         if len(distinct) >= 2:
             return distinct[0], distinct[1]
     return None
+
+
+def pair_metadata(first: date | None, second: date | None) -> dict[str, str]:
+    """As `date_metadata`, for the products of a pair."""
+    return {FIRST_DATE_KEY: str(first), SECOND_DATE_KEY: str(second)} if first and second else {}
 
 
 def pair_dates(image: Image) -> tuple[date, date]:

@@ -80,6 +80,11 @@ class Grid:
         """The columns and rows of map coordinates."""
         return self._convert(x, y, to_pixels=True)
 
+    def pixel_at(self, x: float, y: float) -> tuple[int, int]:
+        """The row and column that hold a point. They may lie outside the grid."""
+        columns, rows = np.floor(self.to_pixels(np.array([x]), np.array([y])))
+        return int(rows[0]), int(columns[0])
+
     def pixel_area(self) -> float | None:
         """Square metres on the ground at the centre of the grid; None without a CRS."""
         if not self.crs or spatial_reference(self.crs).IsLocal():
@@ -123,6 +128,12 @@ class Grid:
             x, y = _affine(t, left, top)
             transform = (x, t[1] * columns, t[2] * rows, y, t[4] * columns, t[5] * rows)
         return replace(self, rows=shape[0], columns=shape[1], transform=transform, gcps=gcps)
+
+
+def crs_of_epsg(code: int) -> str:
+    reference = osr.SpatialReference()
+    reference.ImportFromEPSG(code)
+    return reference.ExportToWkt()
 
 
 def same_crs(first: str, second: str) -> bool:

@@ -13,7 +13,7 @@ from ..core import radiometry
 from ..core._fill import without_zero_fill
 from ..core.errors import InputError, NoValidPixels
 from ..core.radiometry import Scale
-from ..core.rasters import Lazy, Raster, stacked, windowed
+from ..core.rasters import Lazy, Raster, pointwise, stacked, windowed, zeros_as_nodata
 from ..core.sampling import sample_blocks
 from ..core.tiling import Runner
 from .grid import Grid
@@ -78,7 +78,9 @@ class Reader:
         declared = scale or _declared_scale(info, sample)
         scale = declared or radiometry.guess_scale(sample)
         intensity = radiometry.to_intensity(image.raster, scale)
-        return replace(image, raster=intensity, scale=scale, scale_is_guess=not declared, is_backscatter=True)
+        return replace(
+            image, raster=intensity, scale=scale, scale_is_guess=not declared, is_backscatter=True
+        )
 
     def complex(self, file: RasterFile, band: int, quadrature: RasterFile | None = None) -> Image:
         """From a complex band, from I in `band` and Q in the next, or from files of I and Q."""
@@ -122,7 +124,7 @@ class Reader:
         raster = self._without_fill(file, bands[0], stored, thin_lines=False)
         if any(info.is_scaled for info in bands):
             gains, offsets = np.array([(b.gain, b.offset) for b in bands]).T[..., None, None]
-            raster = windowed(lambda tile: tile * gains + offsets, raster, bands=len(bands))
+            raster = pointwise(lambda tile: tile * gains + offsets, raster)
         image = replace(self._image(file, 1, raster), band_names=tuple(b.name for b in bands))
         self._sample(image)
         return image
@@ -152,19 +154,13 @@ class Reader:
         raster = self._without_fill(file, info, stored, thin_lines)
         if not info.is_scaled:
             return raster
-        return windowed(lambda tile: tile * info.gain + info.offset, raster, dtype=raster.dtype)
+        return pointwise(lambda tile: tile * info.gain + info.offset, raster)
 
     def _without_fill(
         self, file: RasterFile, info: BandInfo, stored: Raster, thin_lines: bool
     ) -> Raster:
         if self.zeros is Zeros.NODATA:
-            bands = stored.shape[0] if len(stored.shape) == 3 else None
-            return windowed(
-                lambda tile: np.where(tile == 0, np.nan, tile),
-                stored,
-                bands=bands,
-                dtype=stored.dtype,
-            )
+            return zeros_as_nodata(stored)
         is_picture = info.stored_as == "Byte" and not info.is_scaled
         if self.zeros is Zeros.DATA or is_picture or VERSION_KEY in file.metadata:
             return stored

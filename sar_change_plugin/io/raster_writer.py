@@ -49,8 +49,9 @@ class RasterWriter:
         self, band_names: Sequence[str], units: Sequence[str], metadata: Mapping[str, str]
     ) -> None:
         self._dataset.SetMetadata(dict(metadata))
-        for band, name, unit in zip(self._bands(), band_names, units):
+        for band, name in zip(self._bands(), band_names):
             band.SetDescription(name)
+        for band, unit in zip(self._bands(), units):
             band.SetUnitType(unit)
 
     def name_classes(self, classes: Mapping[int, tuple[str, tuple[int, ...]]]) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import itertools
 import threading
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -65,8 +66,9 @@ def maps(*panels: Panel) -> bytes:
 def lines(x_label: str, y_label: str, *series: Series, zero_based: bool = False) -> bytes:
     png = io.BytesIO()
     with _chart(png, x_label, y_label) as axes:
-        for index, one in enumerate(series):
-            colour = one.colour or DISTINCT[index % len(DISTINCT)]
+        spare = itertools.cycle(DISTINCT)
+        for one in (one for one in series if len(one.x)):
+            colour = one.colour or next(spare)
             axes.plot(one.x, one.y, one.marks, color=colour, label=_plain(one.name), markersize=4)
         first = next((one.x[0] for one in series if len(one.x)), None)
         if isinstance(first, (int, np.integer)):
@@ -76,6 +78,12 @@ def lines(x_label: str, y_label: str, *series: Series, zero_based: bool = False)
         if zero_based:
             axes.set_ylim(bottom=0)
     return png.getvalue()
+
+
+def links(segments: Iterable[Iterable[tuple[Any, float]]]) -> Series:
+    """Separate grey lines, each through its (x, y) points, as one series."""
+    points = [point for ends in map(list, segments) for point in [*ends, (ends[-1][0], np.nan)]]
+    return Series("", [x for x, _ in points], [y for _, y in points], "-", "#b8c2cc")
 
 
 def histogram(

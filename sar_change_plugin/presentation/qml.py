@@ -11,14 +11,14 @@ from .styles import GREY, Classes, Ramp, Style, rgba
 _HEADER = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
 
 
-def raster_style(style: Style, sample: np.ndarray, unit: str) -> str:
-    """For the first band, stretched to the `sample` of its pixels."""
+def raster_style(style: Style, band: int, sample: np.ndarray, unit: str) -> str:
+    """For one band, stretched to the `sample` of its pixels."""
     if isinstance(style, Classes):
-        renderer = _paletted(style)
+        renderer = _paletted(style, band)
     elif style == GREY:
-        renderer = _grey(*style.limits_for(sample))
+        renderer = _grey(band, *style.limits_for(sample))
     else:
-        renderer = _pseudocolour(style, *style.limits_for(sample), unit)
+        renderer = _pseudocolour(style, band, *style.limits_for(sample), unit)
     return _document(_tag("pipe", renderer))
 
 
@@ -37,28 +37,30 @@ def polygon_style(style: Classes, field: str) -> str:
     return _document(_tag("renderer-v2", content, type="categorizedSymbol", attr=field))
 
 
-def _paletted(style: Classes) -> str:
+def _paletted(style: Classes, band: int) -> str:
     entries = "".join(
         _tag("paletteEntry", value=value, label=name, color=colour[:7], alpha=rgba(colour)[3])
         for value, (name, colour) in style.entries.items()
     )
-    return _tag("rasterrenderer", _tag("colorPalette", entries), type="paletted", band=1, opacity=1)
+    return _tag(
+        "rasterrenderer", _tag("colorPalette", entries), type="paletted", band=band, opacity=1
+    )
 
 
-def _grey(low: float, high: float) -> str:
+def _grey(band: int, low: float, high: float) -> str:
     stretch = _tag("minValue", f"{low:g}") + _tag("maxValue", f"{high:g}")
     stretch = _tag("contrastEnhancement", stretch + _tag("algorithm", "StretchToMinimumMaximum"))
     return _tag(
         "rasterrenderer",
         stretch,
         type="singlebandgray",
-        grayBand=1,
+        grayBand=band,
         gradient="BlackToWhite",
         opacity=1,
     )
 
 
-def _pseudocolour(ramp: Ramp, low: float, high: float, unit: str) -> str:
+def _pseudocolour(ramp: Ramp, band: int, low: float, high: float, unit: str) -> str:
     suffix = f" {unit}" if unit else ""
     items = "".join(
         _tag("item", value=value, label=f"{value:.4g}{suffix}", color=colour, alpha=255)
@@ -83,7 +85,7 @@ def _pseudocolour(ramp: Ramp, low: float, high: float, unit: str) -> str:
         "rasterrenderer",
         _tag("rastershader", shader),
         type="singlebandpseudocolor",
-        band=1,
+        band=band,
         opacity=1,
         classificationMin=low,
         classificationMax=high,

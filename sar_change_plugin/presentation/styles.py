@@ -64,6 +64,7 @@ FRACTION = Ramp(_VIRIDIS, (0, 1))
 DISPLACEMENT = Ramp(("#b2182b", "#ef8a62", "#f7f7f7", "#67a9cf", "#2166ac"), centred=True)
 # Blue is darker, as in the change classes: that is how a flood looks.
 DIFFERENCE = Ramp(DISPLACEMENT.colours[::-1], centred=True)
+LOSS = Ramp(("#ffffd4", "#fed98e", "#fe9929", "#d95f0e", "#993404"), (0, 0.6))
 PHASE = Ramp(
     ("#2f1436", "#5e43a5", "#7ba1c2", "#e2d9e2", "#c6896c", "#8e2c50", "#2f1436"), (-np.pi, np.pi)
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.radiometry import Scale, from_intensity
 from ...core.rasters import Raster
 from ...core.tiling import Runner
-from ...io.dates import ACQUISITION_KEY, known_date
+from ...io.dates import date_metadata
 from ...io.images import Image
 from ...presentation import styles
 from .job import Job
@@ -27,10 +27,9 @@ def looks_of(job: Job, image: Image) -> float:
 def backscatter_product(intensity: Raster, scale: Scale, source: Image, runner: Runner) -> Product:
     """`intensity` in `scale`, marked so that later steps know its scale and date."""
     scale = Scale.INTENSITY if scale is Scale.COMPLEX else scale
-    date = known_date(source)
     return Product(
         from_intensity(intensity, scale, runner),
         styles.GREY,
         scale.value,
-        metadata={ACQUISITION_KEY: date.isoformat()} if date else {},
+        metadata=date_metadata(source),
     )

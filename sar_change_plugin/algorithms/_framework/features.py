@@ -88,8 +88,7 @@ class Features:
             return None
         algorithm, parameters, context = self._call()
         point = algorithm.parameterAsPoint(parameters, name, context, _crs_of(grid))
-        columns, rows = np.floor(grid.to_pixels(np.array([point.x()]), np.array([point.y()])))
-        return int(rows[0]), int(columns[0])
+        return grid.pixel_at(point.x(), point.y())
 
     def _call(self) -> tuple[Any, dict[str, Any], Any]:
         return self._settings.algorithm, self._settings.parameters, self._settings.context

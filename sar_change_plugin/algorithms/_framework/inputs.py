@@ -105,9 +105,13 @@ class Inputs:
         self._outputs.refuse_as_target([str(path)])
         return path
 
-    def aligned(self, *images: Image, crop: bool = True) -> list[Image]:
-        """On the first one's grid, cut to their overlap unless `crop` is off."""
-        return align(list(images), self._log, crop=crop)
+    def aligned(self, *images: Image) -> list[Image]:
+        """On the first one's grid, cut to their overlap."""
+        return align(list(images), self._log)
+
+    def on_grid_of(self, main: Image, other: Image) -> Image:
+        """On the whole of the main image's grid, with nodata where `other` does not reach."""
+        return align([main, other], self._log, crop=False)[1]
 
     def _band(self) -> int:
         return self._settings.integer("BAND")

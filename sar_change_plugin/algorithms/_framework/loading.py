@@ -26,3 +26,11 @@ def style_when_loaded(path: str, context: QgsProcessingContext) -> None:
     loader = _StyleLoader()
     _waiting[:] = [*(other for other in _waiting if not sip.isdeleted(other)), loader]
     context.layerToLoadOnCompletionDetails(path).setPostProcessor(loader)
+
+
+def load_when_done(path: str, name: str, context: QgsProcessingContext) -> None:
+    """For a raster that is no parameter's output. Without a project there is nowhere to load it."""
+    if context.project():
+        details = QgsProcessingContext.LayerDetails(name, context.project(), name)
+        context.addLayerToLoadOnCompletion(path, details)
+        style_when_loaded(path, context)

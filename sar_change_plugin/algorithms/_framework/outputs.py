@@ -26,7 +26,7 @@ from ...presentation import qml
 from ...presentation.report import Report
 from ...presentation.styles import Classes, Style, rgba
 from .layers import same_file
-from .loading import style_when_loaded
+from .loading import load_when_done, style_when_loaded
 from .text import tr
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ class Product:
     units: str | Sequence[str] = ""
     band_names: Sequence[str] = ()
     metadata: Mapping[str, str] = field(default_factory=dict)
+    shown_band: int = 1
 
 
 class Outputs:
@@ -68,9 +69,14 @@ class Outputs:
     def wanted(self, name: str) -> bool:
         return name in self._targets
 
-    def add(self, name: str, target: Path) -> None:
-        """Announce a file that has no parameter of its own."""
-        self._targets[name] = target
+    def folder(self, name: str) -> str:
+        return self._results[name]
+
+    def add(self, name: str, target: Path, *, load: bool) -> None:
+        """Announce a raster that has no parameter of its own."""
+        self._targets[name] = target.absolute()
+        if load:
+            load_when_done(str(target.absolute()), name, self._settings.context)
 
     def refuse_as_target(self, input_files: Iterable[str]) -> None:
         for path in input_files:
@@ -102,7 +108,10 @@ class Outputs:
         wanted = {name: product for name, product in products.items() if self.wanted(name)}
         pictured = {name: product.raster for name, product in wanted.items()}
         pictured.update(previews if previews and self.wanted("REPORT") else {})
-        thumbnails = {name: Thumbnail(raster) for name, raster in pictured.items()}
+        thumbnails = {
+            name: Thumbnail(raster, wanted[name].shown_band - 1 if name in wanted else 0)
+            for name, raster in pictured.items()
+        }
         sinks: dict[str, list[Sink]] = {name: [thumbnails[name]] for name in pictured}
         with ExitStack() as files:
             for name, product in wanted.items():
@@ -112,10 +121,14 @@ class Outputs:
                 sinks[name].append(writer)
             if pictured:
                 bands = sum(map(band_count, pictured.values()))
-                runner.for_bands(bands).store([(pictured[name], _Fork(sinks[name])) for name in pictured])
+                runner.for_bands(bands).store(
+                    [(pictured[name], _Fork(sinks[name])) for name in pictured]
+                )
         for name, product in wanted.items():
-            style = qml.raster_style(product.style, thumbnails[name].pixels, _units(product)[0])
-            self._write_style(name, style)
+            band, sample = product.shown_band, thumbnails[name].pixels
+            self._write_style(
+                name, qml.raster_style(product.style, band, sample, _units(product)[band - 1])
+            )
         return {name: thumbnail.pixels for name, thumbnail in thumbnails.items()}
 
     def polygons(
@@ -183,10 +196,9 @@ class Outputs:
 
     def _describe(self, writer: RasterWriter, name: str, product: Product) -> None:
         algorithm = self._settings.algorithm
-        definition = algorithm.parameterDefinition(name) or algorithm.outputDefinition(name)
-        parameters = self._settings.described()
+        definition, parameters = algorithm.parameterDefinition(name), self._settings.described()
         writer.describe(
-            product.band_names or [definition.description()],
+            product.band_names or ([definition.description()] if definition else []),
             _units(product),
             {
                 VERSION_KEY: version(),

@@ -32,7 +32,7 @@ from qgis.core import (
 from ...core._checks import MAX_WINDOW
 from .text import tr
 
-Definition = QgsProcessingParameterDefinition
+Definition = Any  # a parameter's definition, or that of an output that is not a file
 _FLAG = QgsProcessingParameterDefinition.Flag
 _SOURCE = QgsProcessing.SourceType
 _NUMBER = QgsProcessingParameterNumber.Type
@@ -116,7 +116,9 @@ def number(
     )
 
 
-def integer(name: str, label: str, help: str, default: int | None, low: int, high: int) -> Definition:
+def integer(
+    name: str, label: str, help: str, default: int | None, low: int, high: int
+) -> Definition:
     return _with(
         help, QgsProcessingParameterNumber(name, label, _NUMBER.Integer, default, False, low, high)
     )
@@ -126,7 +128,9 @@ def flag(name: str, label: str, help: str, default: bool = False) -> Definition:
     return _with(help, QgsProcessingParameterBoolean(name, label, default))
 
 
-def choice(name: str, label: str, help: str, options: Sequence[str], default: int = 0) -> Definition:
+def choice(
+    name: str, label: str, help: str, options: Sequence[str], default: int = 0
+) -> Definition:
     return _with(help, QgsProcessingParameterEnum(name, label, options, False, default))
 
 

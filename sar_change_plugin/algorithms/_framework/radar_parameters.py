@@ -96,3 +96,11 @@ def quadrature(name: str, label: str) -> p.Definition:
 def looks() -> p.Definition:
     help = tr("How much the speckle has been averaged already. Leave empty to estimate it.")
     return p.optional(p.number("LOOKS", tr("Number of looks"), help, None, 0, 1e6))
+
+
+def multilooking(default: int) -> list[p.Definition]:
+    help = tr("This many pixels become one. Sentinel-1 SLC pixels are about square at 1 × 4.")
+    return [
+        p.integer("LOOKS_AZIMUTH", tr("Looks in azimuth (rows)"), help, default, 1, 100),
+        p.integer("LOOKS_RANGE", tr("Looks in range (columns)"), help, default, 1, 100),
+    ]

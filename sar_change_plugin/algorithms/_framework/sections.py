@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from ...core.accuracy import Confusion
 from ...io.grid import Grid
 from ...presentation.report import Report, area, percent
+from ...presentation.styles import GREY, Style
 from .text import tr
 
 
@@ -35,6 +38,16 @@ def add_confusion(report: Report, table: Confusion, names: Mapping[int, str]) ->
     report.table(
         [tr("Class"), *figures], zip(labels, *(map(percent, row) for row in figures.values()))
     )
+
+
+def add_map(
+    report: Report, decibels: np.ndarray, title: str, result: np.ndarray, style: Style
+) -> None:
+    """A result beside the backscatter that it came from."""
+    from ...presentation import plots
+
+    panels = plots.Panel(tr("Backscatter"), decibels, GREY, "dB"), plots.Panel(title, result, style)
+    report.figure(plots.maps(*panels), tr("The image and the result, reduced to fit the page."))
 
 
 def add_areas(report: Report, pixels: Mapping[str, int], total: int, grid: Grid) -> None:

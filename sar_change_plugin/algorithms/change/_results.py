@@ -44,7 +44,9 @@ def add_pictures(report: Report, pictures: Mapping[str, np.ndarray], style: styl
     from ...presentation import plots
 
     before, after = (decibels(pictures[name]) for name in ("BEFORE", "AFTER"))
-    limits = [styles.GREY.limits_for(np.where(date > -299, date, np.nan)) for date in (before, after)]
+    limits = [
+        styles.GREY.limits_for(np.where(date > -299, date, np.nan)) for date in (before, after)
+    ]
     if abs(limits[0][1] - limits[1][1]) < 6:
         limits = [(min(low for low, _ in limits), max(high for _, high in limits))] * 2
     first, second = (styles.Ramp(styles.GREY.colours, pair) for pair in limits)

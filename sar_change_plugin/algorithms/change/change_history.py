@@ -21,12 +21,13 @@ class ChangeHistory(Algorithm):
     help = Help(
         tr("Runs 'Detect change' through a dated series, and maps when and how often it changed."),
         tr(
-            "Two or more images from one orbit, in any order, with dates in their metadata or names "
-            "(20240131 or 2024-01-31). Files of one date named VV, VH, HH or HV are used together."
+            "Two or more images from one orbit, in any order, with dates in their metadata or "
+            "names (20240131 or 2024-01-31). Files of one date named VV, VH, HH or HV are used "
+            "together."
         ),
         tr(
-            "The cumulative map is 1 where the ground changed at least once. Dates are numbers like "
-            "20240131, of the first image that showed the change, and 0 where there was none."
+            "The cumulative map is 1 where the ground changed at least once. Dates are numbers "
+            "like 20240131, of the first image that showed the change, and 0 where there was none."
         ),
         f"{THESIS}, section 6.2.5.",
     )
@@ -38,7 +39,9 @@ class ChangeHistory(Algorithm):
             p.choice(
                 "COMPARE_WITH",
                 tr("Compare each date with"),
-                tr("The first date also finds slow change, but counts a lasting one at every date."),
+                tr(
+                    "The first date also finds slow change, but counts a lasting one at every date."
+                ),
                 (tr("The date before"), tr("The first date")),
             ),
             *_parameters.sensitivity(),

@@ -43,8 +43,10 @@ class ChangeIndex(Algorithm):
                 p.choice(
                     "DESPECKLE",
                     tr("Lee filter first"),
-                    tr("Welikanna and Tamura use 3 × 3. A filter also adds a floor 20 dB under the "
-                       "mean. With none, the index is the plain formula."),
+                    tr(
+                        "Welikanna and Tamura use 3 × 3. A filter also adds a floor 20 dB under "
+                        "the mean. With none, the index is the plain formula."
+                    ),
                     (tr("None"), "3 × 3", "5 × 5", "7 × 7"),
                     2,
                 ),

@@ -15,8 +15,8 @@ class CompareMaps(Algorithm):
         ),
         tr("Two maps of the same ground in which 0 is no change and anything else is change."),
         tr(
-            "RMSE is 0 and CC is 1 for identical maps. AEP is the share of the scene that the first "
-            "map marks beyond the second; negative if it marks less."
+            "RMSE is 0 and CC is 1 for identical maps. AEP is the share of the scene that the "
+            "first map marks beyond the second; negative if it marks less."
         ),
         f"{WELIKANNA}, equations 18 to 20.",
     )
@@ -42,8 +42,8 @@ class CompareMaps(Algorithm):
         if correlation is None:
             correlation = float(found.rmse == 0)
             job.log.warning(
-                tr("A map is the same everywhere, so CC is undefined. It is given as {cc:g}.").format(
-                    cc=correlation
-                )
+                tr(
+                    "A map is the same everywhere, so CC is undefined. It is given as {cc:g}."
+                ).format(cc=correlation)
             )
         return {"RMSE": found.rmse, "CC": correlation, "AEP": found.area_error}

@@ -28,12 +28,12 @@ class DetectChange(Algorithm):
         ),
         tr(
             "0 is no change, 1 is darker and 2 is brighter. Open water and cleared land usually "
-            "turn darker; new buildings, rubble and flooded vegetation turn brighter. If weak change "
-            "beside much stronger change is missed, raise the sensitivity."
+            "turn darker; new buildings, rubble and flooded vegetation turn brighter. If weak "
+            "change beside much stronger change is missed, raise the sensitivity."
         ),
         tr(
-            "This plugin's own method: the log ratio, denoised by total variation (Rudin, Osher and "
-            "Fatemi 1992), with thresholds from the measured noise."
+            "This plugin's own method: the log ratio, denoised by total variation (Rudin, Osher "
+            "and Fatemi 1992), with thresholds from the measured noise."
         ),
     )
 
@@ -108,7 +108,9 @@ class DetectChange(Algorithm):
 def _legend() -> Classes:
     from ...presentation.styles import BLUE, VEIL, VERMILION, Classes
 
-    return Classes({0: (tr("No change"), VEIL), 1: (tr("Darker"), BLUE), 2: (tr("Brighter"), VERMILION)})
+    return Classes(
+        {0: (tr("No change"), VEIL), 1: (tr("Darker"), BLUE), 2: (tr("Brighter"), VERMILION)}
+    )
 
 
 def _log_findings(job: Job, found: ChangeMap) -> None:
@@ -153,6 +155,8 @@ def _add_findings(report: Report, found: ChangeMap, grid: Grid, legend: Classes)
     }
     report.figure(
         plots.histogram(tr("Change (dB)"), found.edges_db, found.counts, marks),
-        tr("A patch is kept if it has a core beyond ±{core:.1f} dB, and ends at ±{edge:.1f} dB, or "
-           "at half of its own peak if that is lower.").format(core=core, edge=edge),
+        tr(
+            "A patch is kept if it has a core beyond ±{core:.1f} dB, and ends at ±{edge:.1f} dB, "
+            "or at half of its own peak if that is lower."
+        ).format(core=core, edge=edge),
     )

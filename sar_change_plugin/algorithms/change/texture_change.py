@@ -55,7 +55,9 @@ class TextureChange(Algorithm):
             p.raster_output("OUTPUT", tr("Texture change"), tr("0 none, 1 change.")),
             p.extra(
                 p.raster_output(
-                    "CHANGE_INDEX", tr("Texture change index"), tr("The values before the threshold.")
+                    "CHANGE_INDEX",
+                    tr("Texture change index"),
+                    tr("The values before the threshold."),
                 )
             ),
         ]

@@ -43,9 +43,25 @@ class WeibullChange(Algorithm):
                 )
             ),
             *p.advanced(
-                p.number("LOCATION_LIMIT", tr("Location limit γ (distance units)"), limit_help, 4.5, 0, _NO_LIMIT),
-                p.number("SCALE_LIMIT", tr("Scale limit β (distance units)"), limit_help, 8.5, 0, _NO_LIMIT),
-                p.integer("BLOCK", tr("Block size (pixels)"), tr("The thesis uses 5 to 10."), 5, 3, 64),
+                p.number(
+                    "LOCATION_LIMIT",
+                    tr("Location limit γ (distance units)"),
+                    limit_help,
+                    4.5,
+                    0,
+                    _NO_LIMIT,
+                ),
+                p.number(
+                    "SCALE_LIMIT",
+                    tr("Scale limit β (distance units)"),
+                    limit_help,
+                    8.5,
+                    0,
+                    _NO_LIMIT,
+                ),
+                p.integer(
+                    "BLOCK", tr("Block size (pixels)"), tr("The thesis uses 5 to 10."), 5, 3, 64
+                ),
             ),
             *radar.pair_options(),
             p.raster_output("OUTPUT", tr("Change by Weibull fit"), tr("0 none, 1 change.")),
@@ -73,7 +89,7 @@ class WeibullChange(Algorithm):
         if job.choice("LIMITS", (False, True)):
             limits = weibull.Limits(job.number("LOCATION_LIMIT"), job.number("SCALE_LIMIT"))
         elif job.given("CHANGE_MAP"):
-            known = job.inputs.aligned(before, job.inputs.classes("CHANGE_MAP"), crop=False)[1]
+            known = job.inputs.on_grid_of(before, job.inputs.classes("CHANGE_MAP"))
             limits = weibull.learn_limits(fits, known.raster, learning)
         else:
             found = detect_change([before.raster], [after.raster], detecting)

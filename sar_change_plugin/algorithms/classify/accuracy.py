@@ -23,8 +23,9 @@ class Accuracy(Algorithm):
             "Pixels that are nodata in either are left out."
         ),
         tr(
-            "Kappa is 1 for full agreement and 0 for chance. Producer's accuracy is the share of a "
-            "true class that was found; user's accuracy is the share of a mapped class that is right."
+            "Kappa is 1 for full agreement and 0 for chance. Producer's accuracy is the share of "
+            "a true class that was found; user's accuracy is the share of a mapped class that is "
+            "right."
         ),
         f"{THESIS}, section 3.4.5; {ITO}, equation 4.",
     )

@@ -23,7 +23,9 @@ class LeeFilter(Algorithm):
             p.choice(
                 "METHOD",
                 tr("Filter"),
-                tr("Refined Lee also smooths along edges. It is slower and needs a window of 5 up."),
+                tr(
+                    "Refined Lee also smooths along edges. It is slower and needs a window of 5 up."
+                ),
                 (tr("Classic Lee"), tr("Refined Lee")),
             ),
             *p.advanced(radar.looks()),

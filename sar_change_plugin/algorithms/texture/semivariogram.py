@@ -22,9 +22,9 @@ class Semivariogram(Algorithm):
         tr("Shows how pixels grow unlike with distance, in an area of one image or of two dates."),
         tr("A radar image, optionally a later one, and an extent or polygons of one land cover."),
         tr(
-            "The nugget is mostly speckle, the sill grows with the density of objects, and the range "
-            "with their size. A lag matrix that is not round shows a direction, such as streets. "
-            "After destruction the curve tends from spherical to exponential."
+            "The nugget is mostly speckle, the sill grows with the density of objects, and the "
+            "range with their size. A lag matrix that is not round shows a direction, such as "
+            "streets. After destruction the curve tends from spherical to exponential."
         ),
         f"{WELIKANNA}, section 3.2.",
     )
@@ -32,9 +32,13 @@ class Semivariogram(Algorithm):
     def declare(self) -> list[p.Definition]:
         return [
             radar.image(),
-            p.optional(p.raster("AFTER", tr("After"), tr("A later image, to plot beside the first."))),
+            p.optional(
+                p.raster("AFTER", tr("After"), tr("A later image, to plot beside the first."))
+            ),
             p.extent("EXTENT", tr("Extent"), tr("If empty, the whole image.")),
-            p.features("AREA", tr("Or polygons"), tr("Only pixels inside count."), polygons_only=True),
+            p.features(
+                "AREA", tr("Or polygons"), tr("Only pixels inside count."), polygons_only=True
+            ),
             p.choice(
                 "VARIABLE",
                 tr("Variable"),
@@ -61,7 +65,9 @@ class Semivariogram(Algorithm):
             name: variogram(_area_of(job, image), job.integer("MAX_LAG"), part)
             for name, image, part in zip(names, images, job.runner.split(*[1] * len(images)))
         }
-        fits = {name: [fit_model(one.curve(), kind) for kind in MODELS] for name, one in found.items()}
+        fits = {
+            name: [fit_model(one.curve(), kind) for kind in MODELS] for name, one in found.items()
+        }
         _write_tables(job, found, fits)
         if report := job.outputs.new_report():
             _add_plots(report, found, fits)
@@ -76,11 +82,11 @@ def _area_of(job: Job, image: Image) -> Raster:
     from ...core.texture.mar import mar_texture
     from ...core.tiling import whole
 
-    variable = job.choice("VARIABLE", (Scale.DB, Scale.INTENSITY, 0, 1))
+    variable = job.choice("VARIABLE", (Scale.DB, Scale.INTENSITY, "theta", "variance"))
     if isinstance(variable, Scale):
         values = from_intensity(image.raster, variable, job.runner)
     else:
-        values = split_bands(mar_texture(image.raster, 7, job.runner))[variable]
+        values = split_bands(mar_texture(image.raster, 7, job.runner))[variable == "variance"]
     area = whole(image.grid.shape)
     for name in ("EXTENT", "AREA"):
         if job.given(name):

@@ -11,7 +11,7 @@ import numpy as np
 from .._checks import check_positive
 from .._filters import local_maximum
 from ..patches import Patches, find_patches
-from ..rasters import Lazy, Raster, class_map, read, shared, stacked, windowed
+from ..rasters import Lazy, Raster, class_map, pointwise, read, shared, stacked, windowed
 from ..sampling import sample_pixels
 from ..scratch import stored
 from ..statistics import histogram
@@ -85,7 +85,7 @@ def detect_change(
     raw = stored(stacked(*(ratio.change_db for ratio in ratios)), denoising)
     sample = sample_pixels(raw, centring).T
     offsets = np.float32([unchanged_level(band) if normalise else 0 for band in sample])
-    change_db = windowed(lambda tile: tile - offsets[:, None, None], raw, bands=len(ratios))
+    change_db = pointwise(lambda tile: tile - offsets[:, None, None], raw)
     combined = shared(windowed(_combine, change_db))
     # The far tail of the root mean square of n Gaussians shrinks about as the cube root of n.
     noise = float(np.mean([ratio.noise_db for ratio in ratios]) / len(ratios) ** (1 / 3))

@@ -20,7 +20,6 @@ MAX_DATES = 250
 class Step(NamedTuple):
     """Pixels in each class at one date; `ever` have changed by then."""
 
-    unchanged: int
     darker: int
     brighter: int
     ever: int
@@ -63,8 +62,8 @@ def change_history(
             earlier, dates[index], detecting, sensitivity=sensitivity, min_pixels=min_pixels
         )
         state = stored(_updated(state, found.classes, index), updating)
-        pixels = (found.pixels(kind) for kind in (NONE, DARKER, BRIGHTER))
-        steps.append(Step(*pixels, ever=_ever_changed(state, counting)))  # type: ignore[misc]
+        ever = _ever_changed(state, counting)
+        steps.append(Step(found.pixels(DARKER), found.pixels(BRIGHTER), ever))
     count, first, last = split_bands(state)
     return History(count, first, last, steps)
 

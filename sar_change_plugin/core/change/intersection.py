@@ -69,7 +69,10 @@ def published_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
     ratio = indices.mean_ratio(scaled[0], scaled[1], _WINDOW)
     correlation = indices.modified_correlation(pair[0], pair[1], _WINDOW, correlating)
     distance = integrated_distance(pair[0], pair[1], fitting)
-    cuts = deviation_threshold(difference, first_cut, 1), deviation_threshold(distance, second_cut, 0.7)
+    cuts = (
+        deviation_threshold(difference, first_cut, 1),
+        deviation_threshold(distance, second_cut, 0.7),
+    )
 
     def vote(d: np.ndarray, i: np.ndarray, r: np.ndarray, c: np.ndarray) -> np.ndarray:
         return _pattern([d > cuts[0], r >= 0.7, (c >= 0.3) & (c <= 0.8), i > cuts[1]], d)

@@ -64,7 +64,9 @@ def fit_weibull(samples: np.ndarray) -> np.ndarray:
     shape = -1 / np.log2(1 - np.clip(spread / excess, 1e-6, 0.9))
     scale = excess / gamma(1 + 1 / shape)
     chi_square = _chi_square(ordered, count, shape, scale, location)
-    fits = np.where(flat, [mean * 0 + 1, mean * 0, mean, mean * 0], [shape, scale, location, chi_square])
+    fits = np.where(
+        flat, [mean * 0 + 1, mean * 0, mean, mean * 0], [shape, scale, location, chi_square]
+    )
     return np.where(valid.any(axis=-1), fits, np.nan)
 
 
@@ -113,7 +115,9 @@ def learn_limits(fits: Raster, change_map: Raster, runner: Runner) -> Limits:
 
 def label_blocks(fits: Raster, limits: Limits) -> Lazy:
     def label(tile: np.ndarray) -> np.ndarray:
-        return class_map((tile[2] >= limits.location) | (tile[1] >= limits.scale), np.isnan(tile[0]))
+        return class_map(
+            (tile[2] >= limits.location) | (tile[1] >= limits.scale), np.isnan(tile[0])
+        )
 
     return windowed(label, fits, dtype=np.uint8)
 

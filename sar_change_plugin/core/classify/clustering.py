@@ -13,8 +13,8 @@ from ..errors import InputError
 from ..rasters import Lazy, Raster, band_count, class_map, stacked, valid_pixels, windowed
 from ..sampling import sample_blocks
 from ..tiling import Runner, Window
-from ._kmeans import k_means
 from ._distances import nearest, project
+from ._kmeans import k_means
 
 MAX_CLUSTERS = 100
 
@@ -58,7 +58,9 @@ class Clusters:
 
     def apply(self, features: Raster) -> Lazy:
         return windowed(
-            lambda tile: class_map(self.predict(tile), ~valid_pixels(tile)), features, dtype=np.uint8
+            lambda tile: class_map(self.predict(tile), ~valid_pixels(tile)),
+            features,
+            dtype=np.uint8,
         )
 
 
@@ -84,7 +86,9 @@ def conditioned(features: Raster, names: Sequence[str], window: int, smoothing: 
     return windowed(measure, features, halo=halo, bands=len(names))
 
 
-def draw_sample(features: Raster, brightness: Raster, lag: int, runner: Runner, seed: int) -> Sample:
+def draw_sample(
+    features: Raster, brightness: Raster, lag: int, runner: Runner, seed: int
+) -> Sample:
     """Pixels from all over the scene, each with the pixel `lag` to its right or below it."""
     bands = band_count(features)
     blocks = 96
@@ -102,7 +106,9 @@ def draw_sample(features: Raster, brightness: Raster, lag: int, runner: Runner, 
         return np.vstack([tile[:, places[:, 0], places[:, 1]], neighbours]).T
 
     both = stacked(brightness, features)
-    rows = np.vstack(sample_blocks(both, runner, count=blocks, side=_SAMPLE_SIDE, seed=seed, take=draw))
+    rows = np.vstack(
+        sample_blocks(both, runner, count=blocks, side=_SAMPLE_SIDE, seed=seed, take=draw)
+    )
     return Sample(rows[:, 1 : bands + 1], rows[:, bands + 1 :], rows[:, 0])
 
 

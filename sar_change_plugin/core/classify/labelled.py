@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..rasters import NODATA_CLASS, Lazy, Raster, band_count, common_size, read, windowed
+from ..rasters import NODATA_CLASS, Raster, band_count, common_size, read
 from ..tiling import Runner, Window, whole
 
 _SIDE = 256
@@ -82,11 +82,6 @@ def sample_labelled(
             "Check that the labels overlap the image, and their class values."
         )
     return Labelled(rows[:, 3:], classes, rows[:, 1:3].astype(np.int64))
-
-
-def without_zero(labels: Raster) -> Lazy:
-    """For label rasters, in which 0 means unlabelled."""
-    return windowed(lambda tile: np.where(tile == 0, np.nan, tile), labels)
 
 
 def _class_counts(tile: np.ndarray) -> Counter[int]:

@@ -13,8 +13,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._jit import kernel
 from ..accuracy import confusion_of
-from ._kmeans import k_means
 from ._distances import nearest
+from ._kmeans import k_means
 
 _CHECKPOINTS = 20
 _SEEDING_PIXELS = 2000

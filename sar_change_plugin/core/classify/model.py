@@ -51,7 +51,9 @@ class Model:
 
     def apply(self, features: Raster) -> Lazy:
         return windowed(
-            lambda tile: class_map(self.predict(tile), ~valid_pixels(tile)), features, dtype=np.uint8
+            lambda tile: class_map(self.predict(tile), ~valid_pixels(tile)),
+            features,
+            dtype=np.uint8,
         )
 
     def strangeness(self, pixels: np.ndarray) -> float:
@@ -114,7 +116,13 @@ class Model:
             return _version_1(document)
         except KeyError as error:
             raise _damaged(f"{error} is missing") from None
-        except (AttributeError, OverflowError, TypeError, ValueError, np.linalg.LinAlgError) as error:
+        except (
+            AttributeError,
+            OverflowError,
+            TypeError,
+            ValueError,
+            np.linalg.LinAlgError,
+        ) as error:
             raise _damaged(str(error)) from None
 
 
@@ -140,7 +148,9 @@ def _version_1(document: dict[str, Any]) -> Model:
         raise ValueError("its method is unknown")
     mean = _numbers(document["scaling"], "mean", bands)
     vectors = _numbers(document, "vectors", count, bands)
-    return Model(tuple(band_names), class_names, mean, scaling, vectors, classes.astype(int), covariances)
+    return Model(
+        tuple(band_names), class_names, mean, scaling, vectors, classes.astype(int), covariances
+    )
 
 
 def _numbers(section: dict[str, Any], name: str, *shape: int) -> np.ndarray:

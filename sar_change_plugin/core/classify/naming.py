@@ -44,7 +44,9 @@ class Range(NamedTuple):
     most_db: float
 
 
-def gather_evidence(segments: Raster, decibels: Raster, roughness: Raster, runner: Runner) -> Evidence:
+def gather_evidence(
+    segments: Raster, decibels: Raster, roughness: Raster, runner: Runner
+) -> Evidence:
     """The mean backscatter and roughness of every cluster, in one pass."""
     layers = stacked(segments, decibels, roughness)
 
@@ -60,7 +62,9 @@ def gather_evidence(segments: Raster, decibels: Raster, roughness: Raster, runne
     clusters, pixels, decibel_sums, roughness_sums = totals
     if not len(clusters):
         raise NoValidPixels
-    return Evidence(clusters.astype(int), pixels.astype(int), decibel_sums / pixels, roughness_sums / pixels)
+    return Evidence(
+        clusters.astype(int), pixels.astype(int), decibel_sums / pixels, roughness_sums / pixels
+    )
 
 
 def label_by_rank(evidence: Evidence) -> np.ndarray:
@@ -90,8 +94,10 @@ def label_by_ranges(evidence: Evidence, ranges: Sequence[Range]) -> np.ndarray:
     """The label of the first range that holds a cluster's two means, or else UNNAMED."""
     rough, bright = evidence.roughness, evidence.backscatter_db
     inside = [
-        (r.least_roughness <= rough) & (rough <= r.most_roughness)
-        & (r.least_db <= bright) & (bright <= r.most_db)
+        (r.least_roughness <= rough)
+        & (rough <= r.most_roughness)
+        & (r.least_db <= bright)
+        & (bright <= r.most_db)
         for r in ranges
     ]
     return np.select(inside, [r.label for r in ranges], UNNAMED)

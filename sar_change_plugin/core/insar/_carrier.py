@@ -42,13 +42,17 @@ def carrier_of(image: Raster, runner: Runner) -> Carrier:
         sweep = 0.0
     rows, down, across = np.hstack(blocks)
     doppler = np.angle((down * np.exp(-1j * sweep * rows.real)).sum())
-    return Carrier(_if_real(doppler, down, sweep), sweep, _if_real(np.angle(across.sum()), across, 0))
+    return Carrier(
+        _if_real(doppler, down, sweep), sweep, _if_real(np.angle(across.sum()), across, 0)
+    )
 
 
 def baseband(image: Raster, window: Window, carrier: Carrier) -> np.ndarray:
     """A window with the carrier taken out."""
     rows, columns = np.arange(window.top, window.bottom), np.arange(window.left, window.right)
-    down, across = (np.complex64(np.exp(-1j * carrier.phase(*at))) for at in ((rows, 0), (0, columns)))
+    down, across = (
+        np.complex64(np.exp(-1j * carrier.phase(*at))) for at in ((rows, 0), (0, columns))
+    )
     return read(image, window) * down[:, None] * across
 
 

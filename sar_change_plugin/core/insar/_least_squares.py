@@ -27,7 +27,9 @@ def unwrap_least_squares(
     steps = [wrap(np.diff(phase, axis=axis)) for axis in (0, 1)]
     trust = np.minimum(quality[1:], quality[:-1]), np.minimum(quality[:, 1:], quality[:, :-1])
     steps = [_near_local_slope(step, weight) for step, weight in zip(steps, trust)]
-    eigenvalues = np.float32(np.add.outer(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in phase.shape)))
+    eigenvalues = np.float32(
+        np.add.outer(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in phase.shape))
+    )
     eigenvalues[0, 0] = np.inf
     surface, weights = np.zeros_like(phase), [weight + _LEAST_WEIGHT for weight in trust]
     for part in runner.split(*[1] * _ROUNDS):
@@ -47,7 +49,9 @@ def wrap(phase: np.ndarray) -> np.ndarray:
 
 def _near_local_slope(steps: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Wrapped about the local slope and not about zero, which would flatten noisy slopes."""
-    slope = np.angle(ndimage.uniform_filter(np.exp(1j * steps) * weights, 7)) if steps.size else steps
+    slope = (
+        np.angle(ndimage.uniform_filter(np.exp(1j * steps) * weights, 7)) if steps.size else steps
+    )
     return np.where(weights > 0, slope + wrap(steps - slope), np.float32(0))
 
 

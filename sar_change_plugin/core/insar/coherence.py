@@ -36,7 +36,9 @@ def interfere(
     return estimate(products(reference, secondary, looks, ramp), window)
 
 
-def products(reference: Raster, secondary: Raster, looks: tuple[int, int], ramp: Ramp | None) -> Raster:
+def products(
+    reference: Raster, secondary: Raster, looks: tuple[int, int], ramp: Ramp | None
+) -> Raster:
     """Multilooked bands: the interferogram's real and imaginary parts, and the two powers."""
     removed = ramp or Ramp.linear(reference.shape)
 
@@ -51,7 +53,9 @@ def estimate(terms: Raster, window: tuple[int, int]) -> Interferometry:
     """From the bands of `products`."""
     if not all(1 <= side <= MAX_WINDOW for side in window):
         raise InputError(f"Each side of the window must be from 1 to {MAX_WINDOW}, not {window}.")
-    found = shared(windowed(lambda tile: _estimate(tile, *window), terms, halo=max(window) // 2, bands=3))
+    found = shared(
+        windowed(lambda tile: _estimate(tile, *window), terms, halo=max(window) // 2, bands=3)
+    )
     size = terms.shape[1:]
     return Interferometry(
         Lazy(lambda part: found[part.key][0], size),
@@ -59,13 +63,14 @@ def estimate(terms: Raster, window: tuple[int, int]) -> Interferometry:
     )
 
 
-def check_coherence(sample: np.ndarray, name: str) -> None:
-    low, high = np.nanpercentile(sample, [0.1, 99.9])
-    if low < -0.01 or high > 1.01:
+def temporal_part(coherence: Raster, spatial_correlation: float) -> Lazy:
+    """Coherence divided by what the baseline leaves of it (Ito et al., eq. 3), up to 1."""
+    if spatial_correlation <= 0:
         raise InputError(
-            f"{name} has values from {low:.3g} to {high:.3g}, but coherence runs from 0 to 1. "
-            "Choose the coherence raster, or rescale it."
+            "The baseline is past the critical one, so no coherence is left to correct. Check the "
+            "baseline and the sensor."
         )
+    return windowed(lambda tile: np.minimum(tile / np.float32(spatial_correlation), 1), coherence)
 
 
 @kernel

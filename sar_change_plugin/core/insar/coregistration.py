@@ -26,7 +26,6 @@ class Coregistration(NamedTuple):
     warp: Warp
     is_resampled: bool
     is_tops: bool
-    doppler: float  # cycles per line
 
 
 def coregister(
@@ -39,12 +38,15 @@ def coregister(
     is_tops = any(carrier.sweep for carrier in carriers)
     offsets = warp.offsets(*warp.places[warp.used].T)
     shift = np.rint(offsets.mean(axis=1)).astype(int)
-    is_resampled = np.abs(offsets.T - shift).max() > (_ALIGNED_TOPS if is_tops else _ALIGNED)
+    # An offset within the fit's own noise is no reason to touch the data.
+    noise = 3 * warp.residual * np.sqrt(len(warp.coefficients) / warp.used.sum())
+    tolerance = _ALIGNED_TOPS if is_tops else np.clip(noise, _ALIGNED, _ALIGNED_TOPS)
+    is_resampled = np.abs(offsets.T - shift).max() > tolerance
     if is_resampled:
         result = _resampled(secondary, warp, carriers[1])
     else:
         result = placed(secondary, -int(shift[0]), -int(shift[1]), reference.shape)
-    return Coregistration(result, warp, bool(is_resampled), is_tops, carriers[1].doppler / (2 * np.pi))
+    return Coregistration(result, warp, bool(is_resampled), is_tops)
 
 
 def _resampled(secondary: Raster, warp: Warp, carrier: Carrier) -> Lazy:

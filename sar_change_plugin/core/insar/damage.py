@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..rasters import Lazy, Raster, band_count, stacked, windowed
+from ..rasters import Lazy, Raster, masked, stacked, windowed
 
 
 def coherence_loss(before: Raster, after: Raster, least_before: float = 0.6) -> Lazy:
@@ -20,8 +20,9 @@ def coherence_loss(before: Raster, after: Raster, least_before: float = 0.6) -> 
     return windowed(loss, stacked(before), stacked(after))
 
 
-def damage_features(before: Raster, after: Raster, least_before: float = 0.6, *, with_before: bool = True) -> Lazy:
+def damage_features(
+    before: Raster, after: Raster, least_before: float = 0.6, *, with_before: bool = True
+) -> Lazy:
     """The co-event bands, and then the pre-event ones, masked as in `coherence_loss`."""
     bands = stacked(after, before) if with_before else stacked(after)
-    loss = coherence_loss(before, after, least_before)
-    return windowed(lambda tile, mask: tile + mask * 0, bands, loss, bands=band_count(bands))
+    return masked(bands, coherence_loss(before, after, least_before))

@@ -38,16 +38,9 @@ def subsidence_classes(displacement: Raster, medium: float = 4.0, high: float = 
         )
 
     def classify(tile: np.ndarray) -> np.ndarray:
-        return class_map(np.select([tile <= -high, tile <= -medium, tile < 0], [HIGH, MEDIUM, LOW], NONE), np.isnan(tile))
+        return class_map(
+            np.select([tile <= -high, tile <= -medium, tile < 0], [HIGH, MEDIUM, LOW], NONE),
+            np.isnan(tile),
+        )
 
     return windowed(classify, displacement, dtype=np.uint8)
-
-
-def where_at_least(image: Raster, quality: Raster, least: float) -> Lazy:
-    """Nodata where `quality`, such as coherence, is lower or missing."""
-    return windowed(lambda tile, other: np.where(other >= least, tile, np.nan), image, quality)
-
-
-def in_component(image: Raster, components: Raster, number: float) -> Lazy:
-    """Nodata outside one connected component."""
-    return windowed(lambda tile, other: np.where(other == number, tile, np.nan), image, components)

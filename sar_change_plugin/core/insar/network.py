@@ -12,7 +12,9 @@ import numpy as np
 
 from .._jit import kernel
 from ..errors import InputError
-from ..rasters import Lazy, Raster, shared, windowed
+from ..rasters import Lazy, Raster, pointwise, read, shared, stacked, windowed
+from ..sampling import sample_pixels
+from ..tiling import Runner, Window
 from .displacement import millimetres_per_radian
 
 MAX_DATES = 300
@@ -65,6 +67,12 @@ class Network:
         forwards = np.sign(self.links[loop, 1] - self.links[loop, 0]) * [1, 1, -1]
         return sum(np.float32(sign) * phases[band] for sign, band in zip(forwards, loop))
 
+    def miss_shares(self, phases: np.ndarray) -> np.ndarray:
+        """For each loop, the share of the pixels (bands, pixels) at which it does not close."""
+        return np.array(
+            [np.mean(np.abs(self.closure(phases, loop)) > np.pi) for loop in self.loops]
+        )
+
 
 class Motion(NamedTuple):
     """Along the line of sight; negative is away from the satellite."""
@@ -105,10 +113,24 @@ def invert(network: Network, phases: Raster, coherence: Raster | None, wavelengt
     )
 
 
-def relative_to(phases: Raster, offsets: np.ndarray) -> Lazy:
-    """Each band less its own constant."""
-    zero = np.float32(offsets)[:, None, None]
-    return shared(windowed(lambda tile: tile - zero, phases, bands=len(offsets)))
+def stacking_rate(network: Network, phases: Raster) -> Lazy:
+    """A rough rate in radians per day, but for a constant; nodata unless every pair is valid."""
+    spans = np.float32([(second - first).days for first, second in network.pairs])
+    gains = (spans / (spans @ spans))[:, None, None]
+    return windowed(lambda tile: (tile * gains).sum(axis=0), phases)
+
+
+def fastest_series(motion: Motion, runner: Runner) -> np.ndarray:
+    """The mean time series of the fastest hundredth of a sample of pixels."""
+    sample = sample_pixels(stacked(motion.velocity, motion.series), runner, count=20_000, blocks=64)
+    speed = np.abs(sample[:, 0])
+    return sample[speed >= np.percentile(speed, 99), 1:].mean(axis=0)
+
+
+def relative_to(phases: Raster, pixel: tuple[int, int]) -> Lazy:
+    """Each band less its value at one pixel: every pair has an arbitrary constant of its own."""
+    zero = read(phases, Window(pixel[0], pixel[0] + 1, pixel[1], pixel[1] + 1))
+    return shared(pointwise(lambda tile: tile - zero, phases))
 
 
 def unclosed_loops(network: Network, phases: Raster) -> Lazy:
@@ -125,7 +147,11 @@ def unclosed_loops(network: Network, phases: Raster) -> Lazy:
 
 @kernel
 def _invert(
-    steps: np.ndarray, weights: np.ndarray, links: np.ndarray, off_line: np.ndarray, slope: np.ndarray
+    steps: np.ndarray,
+    weights: np.ndarray,
+    links: np.ndarray,
+    off_line: np.ndarray,
+    slope: np.ndarray,
 ) -> np.ndarray:
     pairs, height, width = steps.shape
     dates = len(slope)
@@ -164,7 +190,9 @@ def _invert(
 
 
 @kernel
-def _factorise(factor: np.ndarray, weights: np.ndarray, links: np.ndarray, off_line: np.ndarray) -> None:
+def _factorise(
+    factor: np.ndarray, weights: np.ndarray, links: np.ndarray, off_line: np.ndarray
+) -> None:
     """The Cholesky factor of the normal equations, with the first date held at zero."""
     dates = len(factor)
     for i in range(dates):

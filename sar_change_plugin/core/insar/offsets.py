@@ -22,6 +22,10 @@ _LEAST_PEAK = 6.0  # standard deviations of the correlation surface; chance reac
 _LEAST_TOLERANCE = 0.03  # pixels; closer offsets are never outliers
 
 
+class NoMatch(InputError):
+    """The images are too small or too unlike to measure an offset."""
+
+
 @dataclass(frozen=True)
 class Warp:
     """Reference pixel (row, column) lies at that place plus `offsets` in the secondary.
@@ -42,6 +46,10 @@ class Warp:
         return np.array([sum(c * t for c, t in zip(axis, terms)) for axis in self.coefficients.T])
 
     @property
+    def central_offset(self) -> tuple[float, float]:
+        return float(self.coefficients[0, 0]), float(self.coefficients[0, 1])
+
+    @property
     def residual(self) -> float:
         """The RMS distance, in pixels, of the patches that were kept from the fit."""
         errors = (self.offsets(*self.places.T).T - self.measured)[self.used]
@@ -59,7 +67,7 @@ def measure_warp(
     """Correlate the amplitude of patches, which fringes do not disturb, and fit a polynomial."""
     patch = min(patch, *reference.shape, *secondary.shape) // 2 * 2
     if patch < _SMALLEST_PATCH:
-        raise InputError(
+        raise NoMatch(
             f"Coregistration needs images of at least {_SMALLEST_PATCH} pixels each way. Use a "
             "larger subset."
         )
@@ -70,13 +78,17 @@ def measure_warp(
         np.linspace(low, high - patch, np.clip(2 * (high - low) // patch - 1, 1, _PATCHES_EACH_WAY))
         for low, high in (common[:2], common[2:])
     )
-    windows = [Window(t, t + patch, x, x + patch) for t in tops.astype(int) for x in lefts.astype(int)]
+    windows = [
+        Window(t, t + patch, x, x + patch) for t in tops.astype(int) for x in lefts.astype(int)
+    ]
 
     def fit(guess: Callable[[Window], np.ndarray], part: Runner) -> Warp:
         def measure(window: Window) -> list[float]:
             shift = np.rint(guess(window)).astype(int)
             moved = window.shifted(*shift)
-            if not (whole(reference.shape).contains(window) and whole(secondary.shape).contains(moved)):
+            if not (
+                whole(reference.shape).contains(window) and whole(secondary.shape).contains(moved)
+            ):
                 return [np.nan] * 4
             found = _fine_offset(
                 baseband(reference, window, carriers[0]), baseband(secondary, moved, carriers[1])
@@ -119,7 +131,9 @@ def _fine_offset(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.full(2, np.nan)
     side = 2 * len(first)
     taper = np.minimum(np.hanning(side) * 4, 1)
-    a, b = (fft.fft2(_centred(_doubled_amplitude(p)) * np.outer(taper, taper)) for p in (first, second))
+    a, b = (
+        fft.fft2(_centred(_doubled_amplitude(p)) * np.outer(taper, taper)) for p in (first, second)
+    )
     # Whitened, so that a broad match of two bright areas does not pass for a peak.
     sharp = fft.ifft2(b * a.conj() / np.maximum(np.abs(a * b), 1e-30) ** 0.5).real
     peak = np.array(np.unravel_index(np.argmax(sharp), sharp.shape))
@@ -143,13 +157,15 @@ def _doubled_amplitude(patch: np.ndarray) -> np.ndarray:
 
 def _centred(values: np.ndarray) -> np.ndarray:
     valid = np.isfinite(values)
-    return np.where(valid, values - values[valid].mean(dtype=float), 0) if valid.any() else valid * 0.0
+    return (
+        np.where(valid, values - values[valid].mean(dtype=float), 0) if valid.any() else valid * 0.0
+    )
 
 
 def _fit(patches: np.ndarray, size: tuple[int, ...], degree: int) -> Warp:
     matched = patches[np.isfinite(patches).all(axis=1)]
-    if len(matched) < min(3, len(patches)):
-        raise InputError(
+    if len(matched) < min(max(3, len(patches) // 20), len(patches)):
+        raise NoMatch(
             f"Only {len(matched)} of {len(patches)} patches match, so the images cannot be "
             "coregistered. Check that they show the same ground from the same track, or try larger "
             "patches."
@@ -157,7 +173,7 @@ def _fit(patches: np.ndarray, size: tuple[int, ...], degree: int) -> Warp:
     places, measured = matched[:, :2], matched[:, 2:]
     while degree and len(matched) < 3 * (degree + 1) * (degree + 2) // 2:
         degree -= 1
-    design = np.array(_terms(*places.T, size, degree)).T
+    design = np.array(_terms(places[:, 0], places[:, 1], size, degree)).T
     design[:, 1:] *= np.ptp(design[:, 1:], axis=0) > 0.05  # a slope needs patches along it
     errors = measured - np.median(measured, axis=0)
     for _ in range(6):
@@ -168,6 +184,8 @@ def _fit(patches: np.ndarray, size: tuple[int, ...], degree: int) -> Warp:
     return Warp(size, degree, coefficients, places, measured, used)
 
 
-def _terms(rows: np.ndarray, columns: np.ndarray, size: tuple[int, ...], degree: int) -> list[np.ndarray]:
+def _terms(
+    rows: np.ndarray, columns: np.ndarray, size: tuple[int, ...], degree: int
+) -> list[np.ndarray]:
     y, x = 2 * rows / size[0] - 1, 2 * columns / size[1] - 1
     return [y**i * x**j for i in range(degree + 1) for j in range(degree + 1 - i)]

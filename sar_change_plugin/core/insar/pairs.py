@@ -74,7 +74,8 @@ def assess_pairs(acquisitions: Sequence[Acquisition], limits: Limits) -> list[Pa
     """Every pair within a stack, with the earlier acquisition as the reference."""
     if not 2 <= len(acquisitions) <= MAX_ACQUISITIONS:
         raise InputError(
-            f"The table must list from 2 to {MAX_ACQUISITIONS} acquisitions, not {len(acquisitions)}."
+            f"The table must list from 2 to {MAX_ACQUISITIONS} acquisitions, not "
+            f"{len(acquisitions)}."
         )
     ordered = sorted(acquisitions, key=lambda one: (one.stack, one.day))
     return [_assess(a, b, limits) for a, b in combinations(ordered, 2) if a.stack == b.stack]
@@ -90,7 +91,9 @@ def assess_triples(pairs: Sequence[Pair], limits: Limits) -> Iterator[Triple]:
     for reference, others in partners.items():
         for topography, short in (other for other in others if other[1] <= limits.topography_days):
             for deformation in (other for other, days in others if days > short):
-                topo, defo = (one.baseline - reference.baseline for one in (topography, deformation))
+                topo, defo = (
+                    one.baseline - reference.baseline for one in (topography, deformation)
+                )
                 objections = []
                 if topo == 0:
                     objections = ["the topographic pair has no baseline"]

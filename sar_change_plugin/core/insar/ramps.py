@@ -21,12 +21,17 @@ class Ramp(NamedTuple):
 
     @classmethod
     def linear(cls, shape: Sequence[int], per_row: float = 0, per_column: float = 0) -> Ramp:
-        return cls(per_row * np.arange(shape[0], dtype=float), per_column * np.arange(shape[1], dtype=float))
+        return cls(
+            per_row * np.arange(shape[0], dtype=float),
+            per_column * np.arange(shape[1], dtype=float),
+        )
 
     def removers(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
         """The factors, by row and by column, that take the ramp out of a tile."""
         _, down, across = window.key
-        return np.complex64(np.exp(-1j * self.rows[down])), np.complex64(np.exp(-1j * self.columns[across]))
+        return np.complex64(np.exp(-1j * self.rows[down])), np.complex64(
+            np.exp(-1j * self.columns[across])
+        )
 
 
 def fringe_rate(reference: Raster, secondary: Raster, runner: Runner) -> tuple[float, float]:

@@ -66,7 +66,12 @@ def three_pass(
         found = estimate(terms, window)
         count = float(np.prod([*window, *looks]))
         return unwrap(
-            found.interferogram, found.coherence, part, looks=count, method=method, min_coherence=min_coherence
+            found.interferogram,
+            found.coherence,
+            part,
+            looks=count,
+            method=method,
+            min_coherence=min_coherence,
         )
 
     def flattened(secondary: Raster, share: float) -> Raster:
@@ -76,6 +81,7 @@ def three_pass(
         turned = (terms[0] + 1j * terms[1]) * np.exp(-1j * np.float32(ratio) * terrain)
         return np.array([turned.real, turned.imag, terms[2], terms[3]])
 
+    # Its gaps carry over, so an island of this pair is an island of the result too.
     terrain = solved(flattened(topography_secondary, 1), first).phase
     terms = windowed(without_terrain, flattened(deformation_secondary, ratio), terrain, bands=4)
 
@@ -92,9 +98,13 @@ def terrain_phase(topography: Raster, flat_earth: np.ndarray | None, runner: Run
     If that is not known, the best-fitting plane goes instead, and with it any overall slope.
     """
     if flat_earth is None:
-        sample = sample_pixels(stacked(coordinates(topography.shape), topography), runner).astype(float)
+        sample = sample_pixels(stacked(coordinates(topography.shape), topography), runner).astype(
+            float
+        )
         sample -= sample.mean(axis=0)
-        ramp = Ramp.linear(topography.shape, *np.linalg.lstsq(sample[:, :2], sample[:, 2], rcond=None)[0])
+        ramp = Ramp.linear(
+            topography.shape, *np.linalg.lstsq(sample[:, :2], sample[:, 2], rcond=None)[0]
+        )
     else:
         ramp = Ramp(np.zeros(topography.shape[0]), flat_earth)
 

@@ -10,12 +10,14 @@ from scipy import ndimage
 
 from .._dependencies import require
 from ..errors import InputError, MissingDependency, NoValidPixels
-from ..rasters import NODATA_CLASS, Raster, common_size, windowed
+from ..rasters import NODATA_CLASS, Lazy, Raster, common_size, windowed
 from ..tiling import Runner
 from ._least_squares import unwrap_least_squares, wrap
+from .masks import in_component
 from .ramps import unit
 
 _SMALLEST_COMPONENT = 50  # pixels; smaller specks are noise that passed the threshold by luck
+_NOISY = 0.5  # coherence
 _LAST_COMPONENT = NODATA_CLASS - 1
 
 
@@ -53,6 +55,11 @@ class Unwrapped:
         numbers[self.components[pixel]] = 1
         cycles = self.phase[pixel] - wrap(self.phase[pixel])
         return Unwrapped(self.phase - cycles, numbers[self.components], self.coherence)
+
+    @property
+    def tied_phase(self) -> Lazy:
+        """The phase of component 1 alone."""
+        return in_component(self.phase, self.components, 1)
 
     @property
     def island_share(self) -> float:
@@ -94,15 +101,22 @@ def unwrap(
     valid = np.isfinite(phase) & np.isfinite(quality)
     if not valid.any():
         raise NoValidPixels
-    components = runner.silent().call(lambda: _components(valid & (quality >= min_coherence)))
     phase[~valid] = 0
     quality[~valid] = 0
+    # Few looks let noise pass the threshold here and there; its surroundings give it away.
+    around = runner.silent().call(lambda: _local_mean(quality, np.float32(valid)))
+    coherent = valid & (np.minimum(quality, around) >= np.float32(min_coherence))
+    components = runner.silent().call(lambda: _components(coherent))
     if (method or Method.best_available()) is Method.NETWORK_FLOW and min(phase.shape) > 2:
         surface = solving.call(lambda: _network_flow(phase, quality, valid, looks))
     else:
         surface = runner.silent().call(lambda: unwrap_least_squares(phase, quality, valid, solving))
+    components[np.isnan(surface)] = NODATA_CLASS
+    # On noisy ground, the neighbours together know a pixel's cycle better than any one path.
+    weights = np.where(np.isnan(surface), np.float32(0), quality**2)
+    steadier = runner.silent().call(lambda: _local_mean(np.nan_to_num(surface), weights))
+    surface = np.where(around < _NOISY, steadier, surface)
     phase += np.float32(2 * np.pi) * np.rint((surface - phase) / np.float32(2 * np.pi))
-    components[np.isnan(phase)] = NODATA_CLASS
     phase[components == NODATA_CLASS] = np.nan
     quality[~valid] = np.nan
     return Unwrapped(phase, components, quality)
@@ -113,7 +127,14 @@ def phase_of(values: np.ndarray) -> np.ndarray:
     return np.angle(values) if values.dtype.kind == "c" else wrap(values)
 
 
-def _network_flow(phase: np.ndarray, coherence: np.ndarray, valid: np.ndarray, looks: float) -> np.ndarray:
+def _local_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    total, weight = (ndimage.gaussian_filter(one, 1.5) for one in (values * weights, weights))
+    return np.divide(total, weight, out=values.astype(np.float32), where=weight > 0)
+
+
+def _network_flow(
+    phase: np.ndarray, coherence: np.ndarray, valid: np.ndarray, looks: float
+) -> np.ndarray:
     phasors = np.exp(1j * phase).astype(np.complex64, copy=False)
     return require("whirlwind").unwrap(phasors, coherence, float(np.clip(looks, 1, 300)), valid)[0]
 
@@ -123,7 +144,9 @@ def _phase_consistency(phase: np.ndarray) -> np.ndarray:
     phasors = np.pad(unit(np.exp(1j * np.nan_to_num(phase)) * np.isfinite(phase)), (0, 1))
     steps = (ahead * phasors[:-1, :-1].conj() for ahead in (phasors[1:, :-1], phasors[:-1, 1:]))
     box = np.ones((5, 5))
-    sums = [[np.abs(ndimage.correlate(v, box, mode="constant")) for v in (s, np.abs(s))] for s in steps]
+    sums = [
+        [np.abs(ndimage.correlate(v, box, mode="constant")) for v in (s, np.abs(s))] for s in steps
+    ]
     agreement, count = np.sum(sums, axis=0)
     return np.where(count > 0, agreement / np.maximum(count, 1), 1) + phase * 0
 

@@ -50,5 +50,5 @@ def flood_pair(shape: tuple[int, int], looks: float, random: np.random.Generator
 
 def _distance_to_river(shape: tuple[int, int]) -> np.ndarray:
     """In image widths."""
-    y, x = np.ogrid[0 : 1 : shape[0] * 1j, 0 : 1 : shape[1] * 1j]  # type: ignore[misc]
+    y, x = np.linspace(0, 1, shape[0])[:, None], np.linspace(0, 1, shape[1])
     return np.abs(x - 0.5 - 0.12 * np.sin(7 * y))

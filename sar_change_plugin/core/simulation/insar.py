@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..insar.displacement import millimetres_per_radian
 from ..insar.geometry import SENSORS
@@ -26,8 +25,9 @@ class ThreePasses(NamedTuple):
 
 
 class Earthquake(NamedTuple):
-    before: np.ndarray  # coherence
-    after: np.ndarray  # two bands of coherence across the event
+    earlier: np.ndarray  # SLCs
+    before: np.ndarray
+    after: np.ndarray
     truth: np.ndarray  # 1 damaged, 2 undamaged, 0 vegetation
 
 
@@ -39,18 +39,25 @@ class NoisyFringes(NamedTuple):
 
 def scatterers(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
     """An SLC of pure speckle with unit power."""
-    return np.complex64((random.standard_normal(shape) + 1j * random.standard_normal(shape)) / 2**0.5)
+    return np.complex64(
+        (random.standard_normal(shape) + 1j * random.standard_normal(shape)) / 2**0.5
+    )
 
 
 def secondary_of(
-    reference: np.ndarray, coherence: np.ndarray | float, phase: np.ndarray | float, random: np.random.Generator
+    reference: np.ndarray,
+    coherence: np.ndarray | float,
+    phase: np.ndarray | float,
+    random: np.random.Generator,
 ) -> np.ndarray:
     """An SLC whose interferogram with unit-power `reference` has this coherence and phase."""
     mixed = coherence * reference + np.sqrt(1 - coherence**2) * scatterers(reference.shape, random)
     return np.complex64(mixed * np.exp(-1j * phase))
 
 
-def noisy_fringes(phase: np.ndarray, coherence: np.ndarray, looks: int, random: np.random.Generator) -> NoisyFringes:
+def noisy_fringes(
+    phase: np.ndarray, coherence: np.ndarray, looks: int, random: np.random.Generator
+) -> NoisyFringes:
     """A multilooked interferogram of independent pixels."""
     first = scatterers((looks, *phase.shape), random)
     second = secondary_of(first, coherence, phase, random)
@@ -84,11 +91,9 @@ def subsiding_hills(shape: tuple[int, int], random: np.random.Generator) -> Thre
 def earthquake(shape: tuple[int, int], random: np.random.Generator) -> Earthquake:
     """A town with parks, whose damaged blocks keep half of their coherence across the event."""
     town = smooth_field(shape, 16, random) > -0.8
-    damaged = town & (ndimage.uniform_filter(smooth_field(shape, 8, random), 5) > 0.7)
+    damaged = town & (smooth_field(shape, 10, random) > 0.7)
     stable = np.where(town, np.clip(0.8 + 0.06 * smooth_field(shape, 4, random), 0, 0.97), 0.25)
-    across = 0.9 * stable * np.where(damaged, 0.5, 1)
-    before, *after = (
-        np.float32(noisy_fringes(np.zeros(shape), true, 16, random).coherence)
-        for true in (stable, across, 0.9 * across)
-    )
-    return Earthquake(before, np.array(after), np.uint8(np.where(damaged, 1, 2 * town)))
+    before = scatterers(shape, random)
+    earlier = secondary_of(before, stable, 0, random)
+    after = secondary_of(before, stable * np.where(damaged, 0.45, 0.9), 0, random)
+    return Earthquake(earlier, before, after, np.uint8(np.where(damaged, 1, 2 * town)))

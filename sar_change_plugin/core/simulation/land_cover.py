@@ -34,4 +34,6 @@ def rubble_pair(shape: tuple[int, int], looks: float, random: np.random.Generato
     before = 0.3 * (1 + 0.8 * walls)
     truth = np.hypot(rows / shape[0] - 0.5, columns / shape[1] - 0.5) < 0.25
     after = np.where(truth, 0.3, before)
-    return ChangePair(speckled(before, looks, random), speckled(after, looks, random), np.uint8(truth))
+    return ChangePair(
+        speckled(before, looks, random), speckled(after, looks, random), np.uint8(truth)
+    )

@@ -7,7 +7,10 @@ from scipy import ndimage
 
 
 def fung_chen_surface(
-    shape: tuple[int, int], rms_height: float, correlation_length: float, random: np.random.Generator
+    shape: tuple[int, int],
+    rms_height: float,
+    correlation_length: float,
+    random: np.random.Generator,
 ) -> np.ndarray:
     """Independent Gaussian-correlated profiles, one in each row (Chamundeeswari 2009, eq. 5.6).
 

@@ -62,6 +62,12 @@ def texture_features(
     return windowed(measure, intensity, halo=max(window // 2, WAVELET_HALO), bands=len(names))
 
 
+def unit_of(name: str, in_db: bool) -> str:
+    if name in ("lacunarity", "rank fill ratio"):
+        return ""
+    return ("dB" if in_db else "intensity") + "²" * (name in ("variance", "semivariogram"))
+
+
 def _power_ratios(power: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     """Lacunarity (eq. 3.4) and the rank fill ratio (eq. 3.5). All zeros count as flat."""
     mean, variance = mean_and_variance(power, window)

@@ -18,7 +18,11 @@ from .features import texture_features
 WINDOW = 5  # the thesis's, and the one that the coefficients are fitted for
 FIT_FILE = Path(__file__).with_name("roughness_fit.json")
 
-_PUBLISHED_TERMS = {"semivariogram": 2.3915, "rank fill ratio": 5.4634, "db4 approximation": -2.4103}
+_PUBLISHED_TERMS = {
+    "semivariogram": 2.3915,
+    "rank fill ratio": 5.4634,
+    "db4 approximation": -2.4103,
+}
 _PUBLISHED_CONSTANT = 0.0110
 
 

@@ -88,7 +88,7 @@ def variogram(image: Raster, max_lag: int, runner: Runner) -> Variogram:
 
 
 def fit_model(curve: Curve, kind: str) -> Model:
-    """Least squares. For each range the nugget and sill are linear, so only the range is searched."""
+    """Least squares. The nugget and sill enter linearly, so only the range is searched."""
     unit = curve.semivariance.max() or 1.0
 
     def fit(reach: float) -> tuple[np.ndarray, float]:

@@ -9,7 +9,7 @@ from itertools import groupby, product
 
 import numpy as np
 
-from .._box import box_mean, bell_mean, valid_counts
+from .._box import bell_mean, box_mean, valid_counts
 from .._checks import check_window
 from .._filters import bridged, correlate, unbridged
 from .._jit import kernel
@@ -19,7 +19,7 @@ from ..sampling import sample_blocks
 from ..tiling import Runner
 
 # A sub-band is the path of (down, across) filter numbers that leads to it.
-SubBand = tuple[tuple[int, int], ...]
+SubBand = tuple[tuple[int, ...], ...]
 
 MAX_ESTIMATOR = 31
 _CHILDREN = list(product(range(4), repeat=2))
@@ -134,11 +134,15 @@ def _energies(block: np.ndarray, paths: Sequence[SubBand]) -> list[float]:
 
 def _decompose(tile: np.ndarray, paths: Sequence[SubBand]) -> Iterator[tuple[SubBand, np.ndarray]]:
     padded = bridged(tile, _REACH)
-    for (down, across), family in groupby(paths, lambda path: path[0]):
-        parent = correlate(padded, _FILTERS[down], _FILTERS[across])
+    for first, family in groupby(paths, lambda path: path[0]):
+        parent = _filtered(padded, first, 1)
         for path in family:
-            band = parent if len(path) == 1 else correlate(parent, *_FILTERS[list(path[1])], gap=4)
+            band = parent if len(path) == 1 else _filtered(parent, path[1], 4)
             yield path, unbridged(band, tile)
+
+
+def _filtered(band: np.ndarray, filters: tuple[int, ...], gap: int) -> np.ndarray:
+    return correlate(band, _FILTERS[filters[0]], _FILTERS[filters[1]], gap)
 
 
 @kernel

@@ -1,0 +1,57 @@
+"""Parameters that clustering and training algorithms share."""
+
+from __future__ import annotations
+
+from .._framework import parameters as p
+from .._framework import tr
+
+
+def clusters() -> p.Definition:
+    help = tr("3 suits water, vegetation and town. Use more to split them further.")
+    return p.integer("CLUSTERS", tr("Number of clusters"), help, 3, 2, 100)
+
+
+def cluster_map() -> p.Definition:
+    return p.raster_output("OUTPUT", tr("Clusters"), tr("Numbered from 1, from dark to bright."))
+
+
+def training() -> list[p.Definition]:
+    return [
+        p.features(
+            "TRAINING_VECTOR", tr("Training areas or points"), tr("Features of known class.")
+        ),
+        p.field(
+            "CLASS_FIELD", tr("Class field"), tr("Names, or numbers up to 254."), "TRAINING_VECTOR"
+        ),
+        p.optional(
+            p.raster(
+                "TRAINING_RASTER",
+                tr("Or a training raster"),
+                tr("Class numbers from 1 to 254; 0 is unlabelled."),
+            )
+        ),
+        p.choice(
+            "METHOD",
+            tr("Classifier"),
+            tr("LVQ assumes no shape for a class; maximum likelihood assumes a Gaussian."),
+            (tr("Learning vector quantisation (LVQ)"), tr("Maximum likelihood")),
+        ),
+        *p.advanced(
+            p.integer(
+                "MAX_PROTOTYPES",
+                tr("LVQ: most prototypes per class"),
+                tr("Every number from 1 to this is tried, and the best is kept."),
+                10,
+                1,
+                50,
+            ),
+            p.seed(),
+        ),
+    ]
+
+
+def held_out_results() -> list[p.Definition]:
+    return [
+        p.result_number("KAPPA", tr("Kappa on held-out pixels")),
+        p.result_number("OVERALL_ACCURACY", tr("Overall accuracy on held-out pixels (0 to 1)")),
+    ]

@@ -1,0 +1,100 @@
+"""Steps that `dinsar` shares with the algorithms that do one step each."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core._dependencies import require
+from ...core.insar import displacement
+from ...core.insar.masks import check_coherence
+from ...core.rasters import NODATA_CLASS, Raster, shared
+from ...core.sampling import sample_pixels
+from ...io.images import Image
+from ...presentation import styles
+from .._framework import Job, tr
+from .._framework.outputs import Product
+from ._geometry import sensor_of
+
+if TYPE_CHECKING:
+    from ...core.insar.coregistration import Coregistration
+    from ...core.insar.unwrapping import Method, Unwrapped
+
+_POOR_FIT = 0.2  # pixels
+SUBSIDENCE = styles.Classes(
+    {
+        displacement.NONE: (tr("No subsidence"), styles.VEIL),
+        displacement.LOW: (tr("Low"), "#fee391"),
+        displacement.MEDIUM: (tr("Medium"), "#fe9929"),
+        displacement.HIGH: (tr("High"), "#993404"),
+    }
+)
+
+
+def checked_coherence(job: Job, image: Image) -> Image:
+    check_coherence(sample_pixels(image.raster, job.runner.silent(), blocks=16), image.name)
+    return image
+
+
+def log_coregistration(job: Job, name: str, found: Coregistration) -> None:
+    warp = found.warp
+    job.log.info(
+        tr(
+            "{name}: offset by {0:.3f} rows and {1:.3f} columns, from {used} patches that agree "
+            "within {residual:.3f} pixels."
+        ).format(*warp.central_offset, name=name, used=warp.used.sum(), residual=warp.residual)
+    )
+    if warp.residual > _POOR_FIT:
+        job.log.warning(
+            tr("The patches disagree. Coregister with larger ones, or a higher degree.")
+        )
+    if not found.is_resampled:
+        job.log.info(tr("It is aligned to whole pixels, so its values are left untouched."))
+    if found.is_tops:
+        tell = job.log.warning if found.is_resampled else job.log.info
+        tell(
+            tr(
+                "This is TOPS data, whose phase needs the orbit-based coregistration of SNAP or "
+                "ISCE. Matching alone leaves phase ramps within each burst."
+            )
+        )
+
+
+def unwrapping_method(job: Job, size: tuple[int, int], extra_bytes: int = 0) -> Method:
+    """The user's method, once it is certain that an image of this size fits."""
+    from ...core.insar.unwrapping import BYTES_PER_PIXEL, Method, check_size
+
+    method = job.choice("METHOD", (None, *Method)) or Method.best_available()
+    if method is Method.NETWORK_FLOW:
+        require("whirlwind")
+    check_size(size, BYTES_PER_PIXEL[method] + extra_bytes, job.number("MEMORY_LIMIT"))
+    job.log.info(tr("Unwrapping by {method}.").format(method=method.value))
+    return method
+
+
+def components_product(unwrapped: Unwrapped) -> Product:
+    count = int(np.max(unwrapped.components, where=unwrapped.components != NODATA_CLASS, initial=1))
+    names = {n: tr("Island {n}").format(n=n) for n in range(2, count + 1)}
+    return Product(
+        unwrapped.components, styles.named_classes({1: tr("Tied to the reference"), **names})
+    )
+
+
+def displacement_products(
+    job: Job, phase: Raster, reference_phase: float, metadata: dict[str, str]
+) -> dict[str, Product]:
+    """For the outputs of `_parameters.displacement_outputs`."""
+    sensor = sensor_of(job, "WAVELENGTH", *["INCIDENCE"] * job.outputs.wanted("VERTICAL"))
+    along_sight = shared(displacement.line_of_sight(phase, sensor.wavelength, reference_phase))
+    vertical = displacement.vertical(along_sight, sensor.incidence)
+    classes = displacement.subsidence_classes(
+        vertical if job.given("INCIDENCE") else along_sight,
+        job.number("MEDIUM_FROM"),
+        job.number("HIGH_FROM"),
+    )
+    return {
+        "OUTPUT": Product(along_sight, styles.DISPLACEMENT, "mm", metadata=metadata),
+        "VERTICAL": Product(vertical, styles.DISPLACEMENT, "mm", metadata=metadata),
+        "CLASSES": Product(classes, SUBSIDENCE, metadata=metadata),
+    }

@@ -1,0 +1,203 @@
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+from .._framework import radar_parameters as radar
+from .._framework.text import THESIS
+from . import _parameters
+
+if TYPE_CHECKING:
+    from ...core.insar.reference import Pixel
+    from ...core.rasters import Raster
+    from ...core.tiling import Runner
+    from ...io.images import Image
+
+_LABELS = {
+    "REFERENCE": _parameters.SLC_LABELS["REFERENCE"],
+    "TOPO_SECONDARY": tr("Topographic secondary SLC"),
+    "DEFO_SECONDARY": tr("Deformation secondary SLC"),
+}
+
+
+class Dinsar(Algorithm):
+    title = tr("Subsidence from three passes (DInSAR)")
+    keywords = tr("dinsar, differential interferometry, deformation, displacement, three-pass")
+    needs = ("numba", "scipy")
+    help = Help(
+        tr(
+            "Measures ground movement in millimetres from three SLC images, with no elevation "
+            "model: one pair gives the terrain, which is then taken out of the other."
+        ),
+        tr(
+            "A reference, a secondary close in time with a long baseline, and a secondary after "
+            "the movement with a shorter one. All must be flattened alike, or not at all."
+        ),
+        tr(
+            "Negative is away from the satellite, relative to the reference point. Low coherence "
+            "and islands that are not tied to that point are nodata. Atmospheric delay and orbit "
+            "error are not corrected, and can reach centimetres."
+        ),
+        f"{THESIS}, section 6.3.",
+    )
+
+    def declare(self) -> list[p.Definition]:
+        return [
+            _parameters.reference_slc(),
+            p.raster(
+                "TOPO_SECONDARY",
+                _LABELS["TOPO_SECONDARY"],
+                tr("With no movement since the reference."),
+            ),
+            _parameters.baseline("TOPO_BASELINE", tr("Topographic baseline (m)")),
+            p.raster("DEFO_SECONDARY", _LABELS["DEFO_SECONDARY"], tr("Taken after the movement.")),
+            _parameters.baseline("DEFO_BASELINE", tr("Deformation baseline (m)")),
+            *_parameters.wavelength(),
+            _parameters.incidence(),
+            _parameters.reference_point(),
+            *p.advanced(
+                p.flag(
+                    "COREGISTER",
+                    tr("Coregister the secondaries first"),
+                    tr(
+                        "For stripmap images that are not aligned yet. Aligned ones stay untouched."
+                    ),
+                    True,
+                ),
+                *radar.multilooking(1),
+                *_parameters.estimation_window(7),
+                _parameters.min_coherence(),
+                p.flag(
+                    "SCALE_TOPOGRAPHY",
+                    tr("Scale the topographic phase by the baselines"),
+                    tr("The thesis does not, which is right only if the two baselines are equal."),
+                    True,
+                ),
+                _parameters.slant_range(),
+                _parameters.range_spacing(),
+            ),
+            *_parameters.subsidence_limits(),
+            *_parameters.unwrapping(),
+            *radar.complex_options(_LABELS),
+            *_parameters.displacement_outputs(),
+            p.extra(
+                p.raster_output(
+                    "HEIGHT",
+                    tr("Relative height"),
+                    tr(
+                        "Metres above the reference point. Without the range spacing, less its "
+                        "overall slope."
+                    ),
+                )
+            ),
+            p.extra(p.raster_output("COHERENCE", tr("Coherence"), tr("Of the deformation pair."))),
+            p.extra(
+                p.raster_output(
+                    "COMPONENTS", tr("Connected components"), tr("1 is tied to the reference.")
+                )
+            ),
+            *_parameters.reference_results(),
+        ]
+
+    def run(self, job: Job) -> dict[str, int]:
+        from ...core.insar.three_pass import EXTRA_BYTES_PER_PIXEL, noise_gain, three_pass
+        from ...core.rasters import masked
+        from ...io.dates import known_date, pair_metadata
+        from ...presentation import styles
+        from ...presentation.report import percent
+        from .._framework.outputs import Product
+        from ._reference import reference_of
+        from ._steps import components_product, displacement_products, unwrapping_method
+
+        baselines = job.number("TOPO_BASELINE"), job.number("DEFO_BASELINE")
+        if (gain := noise_gain(*baselines)) > 1:
+            job.log.warning(
+                tr(
+                    "The baseline ratio is {gain:.2f}, which amplifies the topographic pair's "
+                    "noise that many times. A topographic pair with a longer baseline would do "
+                    "better."
+                ).format(gain=gain)
+            )
+        looks = job.integer("LOOKS_AZIMUTH"), job.integer("LOOKS_RANGE")
+        size = job.inputs.grid("REFERENCE").multilooked(*looks).shape
+        method = unwrapping_method(job, size, EXTRA_BYTES_PER_PIXEL)
+        aligning, solving, writing = job.runner.split(2, 12, 1)
+        first, topography, deformation = _passes(job, aligning)
+        grid = first.grid.multilooked(*looks)
+        found = three_pass(
+            first.raster,
+            topography.raster,
+            deformation.raster,
+            baselines,
+            solving,
+            window=(job.integer("WINDOW_AZIMUTH"), job.integer("WINDOW_RANGE")),
+            looks=looks,
+            method=method,
+            min_coherence=job.number("MIN_COHERENCE"),
+            scaled=job.flag("SCALE_TOPOGRAPHY"),
+        )
+        motion = found.deformation
+        candidates = motion.phase if job.given("REFERENCE_POINT") else motion.tied_phase
+        reference = reference_of(job, candidates, motion.coherence, grid)
+        motion = motion.tied_to(reference.pixel)
+        if motion.island_share:
+            message = tr(
+                "{share} of the coherent ground is not tied to the reference, and is left out."
+            )
+            job.log.warning(message.format(share=percent(motion.island_share)))
+        metadata = {
+            **reference.metadata,
+            **pair_metadata(known_date(first), known_date(deformation)),
+        }
+        products = displacement_products(
+            job, motion.tied_phase, motion.phase[reference.pixel], metadata
+        )
+        products["COHERENCE"] = Product(motion.coherence, styles.FRACTION)
+        products["COMPONENTS"] = components_product(motion)
+        if job.outputs.wanted("HEIGHT"):
+            height = _height(job, masked(found.topography, motion.tied_phase), reference.pixel)
+            products["HEIGHT"] = Product(height, styles.SEQUENTIAL, "m", metadata=metadata)
+        job.outputs.rasters(grid, writing, products)
+        return reference.results
+
+
+def _passes(job: Job, runner: Runner) -> list[Image]:
+    """The three images on one grid."""
+    from ...core.insar.coregistration import coregister
+    from ...core.insar.offsets import NoMatch
+    from ._steps import log_coregistration
+
+    images = [job.inputs.complex(name) for name in _LABELS]
+    if all(image.grid.transform for image in images) or not job.flag("COREGISTER"):
+        images = job.inputs.aligned(*images)
+    if job.flag("COREGISTER"):
+        for index, part in enumerate(runner.split(1, 1), 1):
+            try:
+                found = coregister(images[0].raster, images[index].raster, part)
+            except NoMatch:
+                if images[index].grid.shape != images[0].grid.shape:
+                    raise
+                message = tr("{name}: no offset could be measured. Assuming that it is aligned.")
+                job.log.warning(message.format(name=images[index].name))
+            else:
+                images[index] = replace(images[index], raster=found.secondary)
+                log_coregistration(job, images[index].name, found)
+    return images
+
+
+def _height(job: Job, topography: Raster, pixel: Pixel) -> Raster:
+    from ...core.insar.reference import value_at
+    from ...core.insar.three_pass import terrain_phase
+    from ...core.rasters import windowed
+    from ._geometry import sensor_of
+
+    sensor, baseline = sensor_of(job, "INCIDENCE", "SLANT_RANGE"), job.number("TOPO_BASELINE")
+    flat_earth = None
+    if job.given("RANGE_SPACING"):
+        spacing = job.number("RANGE_SPACING") * job.integer("LOOKS_RANGE")
+        flat_earth = sensor.flat_earth_phase(baseline, spacing, topography.shape[1])
+    phase = terrain_phase(topography, flat_earth, job.runner.silent())
+    zero, per_metre = value_at(phase, pixel, job.runner.silent()), sensor.phase_per_metre(baseline)
+    return windowed(lambda tile: (tile - zero) / per_metre, phase)

@@ -1,0 +1,77 @@
+from __future__ import annotations
+
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+from .._framework import radar_parameters as radar
+from .._framework.text import THESIS
+from . import _parameters
+
+
+class Displacement(Algorithm):
+    title = tr("Phase to displacement")
+    keywords = tr("insar, subsidence, uplift, line of sight, vertical, millimetres, snaphu, hyp3")
+    needs = ()
+    help = Help(
+        tr("Converts unwrapped phase, from this plugin or from elsewhere, to millimetres."),
+        tr("Unwrapped phase in radians, from which the terrain has been removed."),
+        tr(
+            "Negative is away from the satellite, relative to the reference point. Atmospheric "
+            "delay and orbit error are not corrected."
+        ),
+        f"{THESIS}, equation 6.22.",
+    )
+
+    def declare(self) -> list[p.Definition]:
+        return [
+            p.raster("INPUT", tr("Unwrapped phase"), tr("Radians.")),
+            *_parameters.wavelength(),
+            _parameters.incidence(),
+            _parameters.flip_sign(),
+            _parameters.reference_point(),
+            p.optional(
+                p.raster(
+                    "COMPONENTS",
+                    tr("Connected components"),
+                    tr("If given, only the reference point's component is kept."),
+                )
+            ),
+            *p.advanced(
+                p.optional(
+                    p.raster("COHERENCE", tr("Coherence"), tr("To mask unreliable ground."))
+                ),
+                _parameters.min_coherence(),
+            ),
+            *_parameters.subsidence_limits(),
+            *p.advanced(p.band(), radar.zeros()),
+            *_parameters.displacement_outputs(),
+            *_parameters.reference_results(),
+        ]
+
+    def run(self, job: Job) -> dict[str, int]:
+        import numpy as np
+
+        from ...core.insar.masks import in_component, where_at_least
+        from ...core.insar.reference import value_at
+        from ...core.rasters import windowed
+        from ...io.dates import known_pair, pair_metadata
+        from ._reference import reference_of
+        from ._steps import checked_coherence, displacement_products
+
+        image = job.inputs.values("INPUT", job.integer("BAND"))
+        phase = windowed(np.negative, image.raster) if job.flag("FLIP_SIGN") else image.raster
+        coherence = components = None
+        if job.given("COHERENCE"):
+            given = checked_coherence(job, job.inputs.values("COHERENCE"))
+            coherence = job.inputs.on_grid_of(image, given).raster
+            phase = where_at_least(phase, coherence, job.number("MIN_COHERENCE"))
+        if job.given("COMPONENTS"):
+            components = job.inputs.on_grid_of(image, job.inputs.classes("COMPONENTS")).raster
+            phase = where_at_least(phase, components, 1)  # SNAPHU's 0 is "in no component"
+        reference = reference_of(job, phase, coherence, image.grid, image.metadata)
+        if components is not None:
+            number = value_at(components, reference.pixel, job.runner.silent())
+            phase = in_component(phase, components, number)
+        metadata = {**reference.metadata, **pair_metadata(*known_pair(image) or (None, None))}
+        products = displacement_products(job, phase, reference.value, metadata)
+        job.outputs.rasters(image.grid, job.runner, products)
+        return reference.results

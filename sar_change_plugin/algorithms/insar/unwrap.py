@@ -1,0 +1,103 @@
+from __future__ import annotations
+
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+from .._framework import radar_parameters as radar
+from .._framework.text import THESIS
+from . import _parameters
+
+_USUAL_LOOKS = 10.0
+
+
+class Unwrap(Algorithm):
+    title = tr("Unwrap phase")
+    keywords = tr("insar, unwrapping, snaphu, network flow, least squares, connected components")
+    needs = ("scipy",)
+    help = Help(
+        tr("Restores the whole cycles that wrapped interferometric phase has lost."),
+        tr("A multilooked or averaged interferogram, complex or in radians, and its coherence."),
+        tr(
+            "Radians that differ from the input by whole cycles; low-coherence ground is nodata. "
+            "Only component 1 is tied to the reference point. The others are islands, which may be "
+            "off by whole cycles."
+        ),
+        f"{THESIS}, section 6.3.4; Ghiglia and Romero (1994); network flow by whirlwind-insar.",
+    )
+
+    def declare(self) -> list[p.Definition]:
+        label = tr("Interferogram")
+        return [
+            p.raster("INPUT", label, tr("Complex, or wrapped phase in radians.")),
+            p.optional(
+                p.raster("COHERENCE", tr("Coherence"), tr("If empty, it is judged from the phase."))
+            ),
+            _parameters.min_coherence(),
+            _parameters.reference_point(),
+            *p.advanced(
+                p.optional(
+                    p.number(
+                        "LOOKS",
+                        tr("Number of looks"),
+                        tr("Of the coherence. If empty: as recorded by this plugin, or else 10."),
+                        None,
+                        1,
+                        1e8,
+                    )
+                )
+            ),
+            *_parameters.unwrapping(),
+            *radar.complex_options({"INPUT": label}),
+            p.raster_output("OUTPUT", tr("Unwrapped phase"), tr("Radians.")),
+            p.optional(
+                p.raster_output(
+                    "COMPONENTS", tr("Connected components"), tr("1 is tied to the reference.")
+                )
+            ),
+            *_parameters.reference_results(),
+        ]
+
+    def run(self, job: Job) -> dict[str, int]:
+        from ...core.insar.unwrapping import unwrap
+        from ...io.dates import known_pair, pair_metadata
+        from ...presentation import styles
+        from ...presentation.report import percent
+        from .._framework.outputs import Product
+        from ._reference import reference_of
+        from ._steps import checked_coherence, components_product, unwrapping_method
+
+        method = unwrapping_method(job, job.inputs.grid("INPUT").shape)
+        image, coherence = job.inputs.phase("INPUT"), None
+        if job.given("COHERENCE"):
+            image, coherence = job.inputs.aligned(
+                image, checked_coherence(job, job.inputs.values("COHERENCE"))
+            )
+        recorded = (coherence or image).metadata.get("LOOKS", "")
+        looks = job.optional_number("LOOKS") or (
+            float(recorded) if recorded.isdecimal() else _USUAL_LOOKS
+        )
+        solving, writing = job.runner.split(12, 1)
+        found = unwrap(
+            image.raster,
+            coherence.raster if coherence else None,
+            solving,
+            looks=looks,
+            method=method,
+            min_coherence=job.number("MIN_COHERENCE"),
+        )
+        candidates = found.phase if job.given("REFERENCE_POINT") else found.tied_phase
+        reference = reference_of(job, candidates, found.coherence, image.grid)
+        found = found.tied_to(reference.pixel)
+        if found.island_share:
+            job.log.warning(
+                tr(
+                    "{share} of the result is on islands that are not tied to the reference and "
+                    "may be off by whole cycles. The connected components show them."
+                ).format(share=percent(found.island_share))
+            )
+        metadata = {**reference.metadata, **pair_metadata(*known_pair(image) or (None, None))}
+        products = {
+            "OUTPUT": Product(found.phase, styles.DIFFERENCE, "rad", metadata=metadata),
+            "COMPONENTS": components_product(found),
+        }
+        job.outputs.rasters(image.grid, writing, products)
+        return reference.results

@@ -1,0 +1,79 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._framework import Algorithm, Help, Job, tr
+from .._framework import parameters as p
+
+if TYPE_CHECKING:
+    from ...presentation.styles import Style
+
+# In the open Atlantic, so that nobody takes the examples for a real place.
+_EPSG, _TRANSFORM = 32625, (500_000.0, 10.0, 0.0, 3_400_000.0, 0.0, -10.0)
+
+
+class ExampleData(Algorithm):
+    title = tr("Create example data")
+    keywords = tr("simulation, demo, sample, tutorial, try, test data")
+    needs = ("scipy",)
+    help = Help(
+        tr("Writes small simulated images, with their truths, for trying every workflow."),
+        tr("Only a folder."),
+        tr(
+            "flood_* is for 'Detect change'. texture_*, land_cover, quake_* and slc_* are for the "
+            "four workflows. The slc_* images are Sentinel-1-like, with a topographic baseline of "
+            "150 m and a deformation baseline of −60 m."
+        ),
+        tr("No publication: the data is simulated."),
+    )
+
+    def declare(self) -> list[p.Definition]:
+        return [
+            p.flag(
+                "LOAD",
+                tr("Add the images to the project"),
+                tr("The truths stay in the folder."),
+                True,
+            ),
+            *p.advanced(p.seed()),
+            p.folder_output("OUTPUT", tr("Folder"), tr("Files of the same names are replaced.")),
+        ]
+
+    def run(self, job: Job) -> None:
+        from ...core.simulation.examples import SHAPE, example_images
+        from ...io.grid import Grid, crs_of_epsg
+        from .._framework.outputs import Product
+
+        simulating, writing = job.runner.split(1, 1)
+        images = simulating.call(lambda: example_images(job.integer("SEED")))
+        products = {}
+        for name, pixels in images.items():
+            is_input = not name.endswith("_truth")
+            job.outputs.add(
+                name,
+                Path(job.outputs.folder("OUTPUT"), f"{name}.tif"),
+                load=is_input and job.flag("LOAD"),
+            )
+            style, unit = _look(name)
+            products[name] = Product(pixels, style, unit)
+        job.outputs.rasters(Grid(*SHAPE, _TRANSFORM, crs_of_epsg(_EPSG)), writing, products)
+
+
+def _look(name: str) -> tuple[Style, str]:
+    from ...presentation import styles
+
+    classes = {
+        "flood_truth": (tr("No change"), tr("Darker"), tr("Brighter")),
+        "texture_truth": (tr("No change"), tr("Change")),
+        "land_cover_truth": ("", tr("Water"), tr("Vegetation"), tr("Urban")),
+        "quake_training": ("", tr("Damaged"), tr("Undamaged")),
+        "quake_truth": ("", tr("Damaged"), tr("Undamaged")),
+    }
+    if name in classes:
+        return styles.named_classes(
+            {n: label for n, label in enumerate(classes[name]) if label}
+        ), ""
+    if name == "subsidence_truth":
+        return styles.DISPLACEMENT, "mm"
+    return styles.GREY, "" if name.startswith(("slc", "quake")) else "intensity"

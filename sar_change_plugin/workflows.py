@@ -1,0 +1,44 @@
+"""The ready-made models, as entries of the toolbox."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingModelAlgorithm
+
+from .about import PLUGIN_FOLDER
+from .algorithms._framework import tr
+
+
+class Workflow(QgsProcessingModelAlgorithm):
+    """A model with a permanent id, which a plain model takes from its title."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.path = path
+        self.fromFile(str(path))
+
+    def name(self) -> str:
+        return f"workflow{self.path.stem.replace('_', '')}"
+
+    def group(self) -> str:
+        return tr("Workflows")
+
+    def groupId(self) -> str:
+        return "workflows"
+
+    def tags(self) -> list[str]:
+        return ["sar", "radar", "workflow", "model", *self.path.stem.split("_")]
+
+    def createInstance(self) -> Workflow:
+        return Workflow(self.path)
+
+    def editable_copy(self) -> QgsProcessingModelAlgorithm:
+        """Without a file of its own, so that saving it cannot overwrite the plugin's."""
+        model = QgsProcessingModelAlgorithm()
+        model.fromFile(str(self.path))
+        return model
+
+
+def find_workflows() -> list[Workflow]:
+    return [Workflow(path) for path in sorted((PLUGIN_FOLDER / "models").glob("*.model3"))]
