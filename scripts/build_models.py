@@ -164,6 +164,6 @@ def subsidence() -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as profile:
-        session = start_qgis(Path(profile))
+        start_qgis(Path(profile))
         for build in (texture_change, land_cover, earthquake_damage, subsidence):
             build()

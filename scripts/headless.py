@@ -14,6 +14,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = "sar_change_plugin"
 
+_session: list[object] = []  # never freed: QGIS does not survive the garbage collector
+
 
 class QgisProcess:
     """The `qgis_process` command, with the plugin in the folder `plugins` enabled."""
@@ -53,6 +55,11 @@ class QgisProcess:
         return json.loads(finished.stdout[finished.stdout.index("{") :])["results"]
 
 
+def data_folder() -> Path:
+    """Where the real data for tests and benchmarks is, if anywhere."""
+    return Path(os.environ.get("SAR_CHANGE_DATA", ROOT.parent / "shared" / "data")).absolute()
+
+
 def qgis_environment(profile: Path) -> dict[str, str]:
     profile.mkdir(parents=True, exist_ok=True)
     runtime = profile / "runtime"
@@ -68,8 +75,10 @@ def qgis_environment(profile: Path) -> dict[str, str]:
     }
 
 
-def start_qgis(profile: Path) -> Any:
-    """Start QGIS and Processing in this process, with the plugin loaded. Keep the result alive."""
+def start_qgis(profile: Path) -> None:
+    """Start QGIS and Processing in this process, with the plugin loaded, unless that is done."""
+    if _session:
+        return
     os.environ.update(qgis_environment(profile))
     from qgis.core import QgsApplication
 
@@ -83,7 +92,7 @@ def start_qgis(profile: Path) -> Any:
     Processing.initialize()
     plugin = Plugin()
     plugin.initProcessing()
-    return application, plugin
+    _session.extend([application, plugin])
 
 
 def _copy_metadata_into_package() -> None:

@@ -8,7 +8,7 @@ packages="qgis python3-qgis python3-gdal gdal-bin python3-venv python3-numpy pyt
 python3-numba python3-sklearn python3-pywt python3-matplotlib fonts-dejavu-core git xvfb xauth"
 groups="--group dev"
 if [ "${1:-}" = bench ]; then
-    packages="$packages otb-bin"
+    packages="$packages time otb-bin"
     groups="$groups --group bench"
 fi
 

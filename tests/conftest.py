@@ -1,12 +1,11 @@
 import os
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 from sar_change_plugin.core.tiling import Runner
-from scripts.headless import ROOT, QgisProcess, start_qgis
+from scripts.headless import QgisProcess, data_folder, start_qgis
 from tests.support import Session
 
 settings.register_profile(
@@ -18,8 +17,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-_qgis = []  # never freed: QGIS does not survive being torn down by the garbage collector
 
 
 @pytest.fixture
@@ -34,18 +31,18 @@ def runner():
 
 @pytest.fixture(scope="session")
 def data():
-    folder = Path(os.environ.get("SAR_CHANGE_DATA", ROOT.parent / "shared" / "data"))
+    folder = data_folder()
     if not folder.is_dir():
         stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         stop(f"There is no real data in {folder}. Point SAR_CHANGE_DATA at it.")
-    return folder.absolute()
+    return folder
 
 
 @pytest.fixture(scope="session")
 def provider(tmp_path_factory):
     from qgis.core import QgsApplication
 
-    _qgis.append(start_qgis(tmp_path_factory.mktemp("profile")))
+    start_qgis(tmp_path_factory.mktemp("profile"))
     return QgsApplication.processingRegistry().providerById("sarchange")
 
 

@@ -85,6 +85,12 @@ class Session:
         return "\n".join(self.feedback.lines)
 
 
+class Lines(list):
+    """A log."""
+
+    info = warning = list.append
+
+
 def find(algorithm):
     from qgis.core import QgsApplication
 

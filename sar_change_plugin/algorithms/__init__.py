@@ -1,6 +1,6 @@
 """The Processing algorithms: one in each file, in a folder for each toolbox group.
 
-These files load when QGIS starts, so they import NumPy and the core only inside `run`.
+These files load when QGIS starts, so they import NumPy and the core only inside `execute`.
 """
 
 from __future__ import annotations

@@ -11,7 +11,7 @@ from .sampling import cells, sample_pixels
 from .tiling import Runner
 
 _SMALLEST_INTENSITY = 1e-30
-_CELL = 8
+_CELL = 4
 
 
 class Scale(Enum):
@@ -80,6 +80,7 @@ def guess_scale(blocks: list[np.ndarray]) -> Scale:
 
     Speckle skews the logarithm of the pixels. Its third cumulant over its squared variance is near
     −1 for intensity at any number of looks, −2 for amplitude, and far lower for decibels.
+    Texture raises it, so amplitude of rough ground can pass for intensity.
     """
     values = np.concatenate([block[np.isfinite(block)] for block in blocks])
     negative = values[values < 0]
@@ -91,17 +92,11 @@ def guess_scale(blocks: list[np.ndarray]) -> Scale:
     squares = squares[(squares > 0).all(axis=1) & (np.ptp(squares, axis=1) > 0)]
     if len(squares) < 16:
         return Scale.INTENSITY
-    logs = np.log(squares.astype(np.float64))
-    logs -= logs.mean(axis=1, keepdims=True)
-    variance = (logs**2).mean(axis=1)
-    # Edges and texture skew either way and only add variance, so drop the busiest cells.
-    plain = variance <= 2 * np.median(variance)
-    third = (logs[plain] ** 3).mean(axis=1)
-    scale = variance[plain].mean() ** 2
-    skew, doubt = third.mean() / scale, 3 * third.std() / np.sqrt(len(third)) / scale
-    if skew + doubt < -5 and values.max() < 130 and 0.5 < np.median(squares.std(axis=1)) < 6.5:
+    skew, error, variance = _log_skew(squares)
+    spread = np.median(squares.std(axis=1))
+    if skew + 3 * error < -5 and values.max() < 130 and 0.5 < spread < 6.5:
         return Scale.DB
-    if skew + doubt < -1.25 and skew > -2.5 and np.median(variance) < 0.5:
+    if -2.4 < skew < -1 - max(2 * error, min(3 * error, 0.3)) and variance < 0.5:
         return Scale.AMPLITUDE
     return Scale.INTENSITY
 
@@ -125,3 +120,15 @@ def are_quadrature_parts(first: list[np.ndarray], second: list[np.ndarray]) -> b
         return False
     sizes = [np.median(np.abs(part)) for part in parts]
     return bool(max(sizes) < 2 * min(sizes))
+
+
+def _log_skew(squares: np.ndarray) -> tuple[float, float, float]:
+    """κ₃/κ₂² of the logarithms within each row, its standard error, and κ₂."""
+    logs, count = np.log(squares, dtype=np.float64), squares.shape[1]
+    logs -= logs.mean(axis=1, keepdims=True)
+    second = (logs**2).sum(axis=1) / (count - 1)
+    # Edges skew either way and only add variance, so the busiest cells are dropped.
+    plain = second <= 2 * np.median(second)
+    third = (logs[plain] ** 3).sum(axis=1) * count / (count - 1) / (count - 2)
+    variance = second[plain].mean()
+    return third.mean() / variance**2, third.std() / np.sqrt(len(third)) / variance**2, variance

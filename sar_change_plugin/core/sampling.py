@@ -8,7 +8,7 @@ from typing import Any, Callable
 import numpy as np
 
 from .errors import NoValidPixels
-from .rasters import NODATA_CLASS, Raster, band_count, read, valid_pixels
+from .rasters import Raster, band_count, read, valid_pixels
 from .tiling import Runner, Window, whole
 
 
@@ -90,8 +90,7 @@ class Thumbnail:
         rows, columns = raster.shape[-2:]
         self.step = -(max(rows, columns) // -longest_side)
         size = (-(rows // -self.step), -(columns // -self.step))
-        empty = NODATA_CLASS if raster.dtype == np.uint8 else np.nan
-        self.pixels = np.full(size, empty).astype(raster.dtype)
+        self.pixels = np.zeros(size, raster.dtype)
 
     def __setitem__(self, key: Any, tile: np.ndarray) -> None:
         top, left, step = key[-2].start, key[-1].start, self.step

@@ -128,9 +128,9 @@ class Runner:
 
     def report(self, fraction: float) -> None:
         """Show progress, and raise Cancelled if the user has stopped the run."""
+        self.progress(fraction)
         if self.cancelled():
             raise Cancelled
-        self.progress(fraction)
 
     def each(
         self, function: Callable[[_Item], _Result], items: Sequence[_Item]

@@ -15,6 +15,7 @@ from .grid import Grid, reproject, same_crs
 from .images import Image, Log
 
 _ROUNDING = 0.01  # pixels; less than this over a whole scene is noise in the geotransform
+_TIE = 1e-4  # pixels; a centre on the line between two pixels always goes the same way
 _LATTICE = 32  # pixels between exactly reprojected points; those between are interpolated
 _LARGEST_READ = 2048**2
 
@@ -138,7 +139,7 @@ def _resampled(image: Image, target: Grid) -> Lazy:
         raster, grid = multilook(raster, rows, columns), grid.multilooked(rows, columns)
 
     def produce(window: Window) -> np.ndarray:
-        columns, rows = np.floor(np.array(_centres_in(window, target, grid)) + _ROUNDING)
+        columns, rows = np.floor(np.array(_centres_in(window, target, grid)) + _TIE)
         inside = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
         pixels = np.full(raster.shape[:-2] + window.shape, np.nan, np.float32)
         if not inside.any():

@@ -20,7 +20,7 @@ _REMEDY = "Use the calibration-*.xml from the product's annotation/calibration f
 def read_sentinel1_table(path: Path, quantity: str) -> LookUpTable:
     """`quantity` is one of SENTINEL1_QUANTITIES."""
     problem = f"{path.name} is not a complete Sentinel-1 calibration table ({{reason}}). {_REMEDY}"
-    text = read_text(path)
+    text = read_text(path).encode("ascii", "replace").decode()  # GDAL quotes half characters
     # GDAL's parser expands no entities, so a hostile file cannot blow up or read other files.
     with failing_as(problem):
         tree = gdal.ParseXMLString(text)

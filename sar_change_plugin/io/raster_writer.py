@@ -56,11 +56,13 @@ class RasterWriter:
 
     def name_classes(self, classes: Mapping[int, tuple[str, tuple[int, ...]]]) -> None:
         """Store each value's name and RGBA colour in the file itself."""
-        band, palette = self._dataset.GetRasterBand(1), gdal.ColorTable()
-        for value, (name, colour) in classes.items():
+        band = self._dataset.GetRasterBand(1)
+        for value, (name, _) in classes.items():
             band.SetMetadataItem(f"CLASS_{value}", name)
-            palette.SetColorEntry(value, colour)
         if band.DataType == gdal.GDT_Byte and self._dataset.RasterCount == 1:
+            palette = gdal.ColorTable()
+            for value, (_, colour) in classes.items():
+                palette.SetColorEntry(value, colour)
             band.SetColorTable(palette)
 
     def __setitem__(self, key: Any, tile: np.ndarray) -> None:

@@ -48,7 +48,7 @@ class Help(NamedTuple):
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass describes itself, lists its parameters in `declare` and works in `run`.
+    """A subclass describes itself, lists its parameters in `declare` and works in `execute`.
 
     Its id is the name of its file without underscores, and its group is the file's folder.
     """
@@ -63,7 +63,7 @@ class Algorithm(QgsProcessingAlgorithm):
         """The parameters, and any outputs that are not files."""
         raise NotImplementedError
 
-    def run(self, job: Job) -> dict[str, Any] | None:
+    def execute(self, job: Job) -> dict[str, Any] | None:
         """Do the work, and return the outputs that are not files."""
         raise NotImplementedError
 
@@ -124,7 +124,7 @@ class Algorithm(QgsProcessingAlgorithm):
             for module in self.needs:
                 require(module)
             with Job.started(self, parameters, context, feedback or QgsProcessingFeedback()) as job:
-                return job.finish(self.run(job) or {})
+                return job.finish(self.execute(job) or {})
         except (Cancelled, InputError, MissingDependency, MemoryError, OSError) as error:
             message = _explain(error)
             traceback.clear_frames(error.__traceback__)  # frees tiles and scratch files now

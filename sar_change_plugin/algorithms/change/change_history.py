@@ -54,7 +54,7 @@ class ChangeHistory(Algorithm):
             p.report(tr("The changed area over time.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.change.history import change_history
         from ...io.dates import by_date
 

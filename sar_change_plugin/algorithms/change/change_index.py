@@ -66,7 +66,7 @@ class ChangeIndex(Algorithm):
             p.result_number("THRESHOLD_USED", tr("Threshold used")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.change.indices import Index, change_index
         from ...core.change.preparation import prepared_pair
         from ...core.rasters import shared

@@ -32,7 +32,7 @@ class CompareMaps(Algorithm):
             p.result_number("AEP", tr("Area error proportion")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.change.compare import compare_maps
 
         mapped = job.inputs.classes("INPUT", job.integer("BAND"))

@@ -70,7 +70,7 @@ class DetectChange(Algorithm):
             p.result_number("CHANGED_FRACTION", tr("Changed share of the valid pixels (0 to 1)")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.change.detect import NONE, detect_change
         from ...presentation import styles
         from .._framework.outputs import Product

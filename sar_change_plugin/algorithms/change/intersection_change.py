@@ -56,7 +56,7 @@ class IntersectionChange(Algorithm):
             p.report(tr("Each detector's threshold and share, and how well each two agree.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.change import intersection
         from ...presentation import styles
         from .._framework.outputs import Product

@@ -62,7 +62,7 @@ class TextureChange(Algorithm):
             ),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.change.indices import Index
         from ...core.change.texture import Measure, texture_change
         from ...core.rasters import stacked

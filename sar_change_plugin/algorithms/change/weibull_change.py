@@ -74,7 +74,7 @@ class WeibullChange(Algorithm):
             p.result_number("SCALE_LIMIT_USED", tr("Scale limit used")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.change import weibull
         from ...core.change.detect import detect_change
         from ...core.rasters import shared

@@ -76,7 +76,7 @@ class Accuracy(Algorithm):
             p.result_number("OVERALL_ACCURACY", tr("Overall accuracy (0 to 1)")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.accuracy import confusion
         from .._framework.sections import add_confusion
 

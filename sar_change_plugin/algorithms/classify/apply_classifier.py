@@ -37,7 +37,7 @@ class ApplyClassifier(Algorithm):
             p.raster_output("OUTPUT", tr("Classes"), tr("The class of each pixel.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.classify.model import Model
         from ...core.sampling import sample_pixels
         from ...io.text import read_text

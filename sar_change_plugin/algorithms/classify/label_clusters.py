@@ -71,7 +71,7 @@ class LabelClusters(Algorithm):
             p.report(tr("The map, and the evidence for each label.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.classify import naming
         from ...core.radiometry import to_decibels
         from ...core.texture.roughness import published_roughness, roughness

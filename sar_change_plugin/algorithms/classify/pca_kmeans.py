@@ -88,7 +88,7 @@ class PcaKMeans(Algorithm):
             p.report(tr("Cluster statistics, the scree plot and the loadings.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.classify.clustering import draw_sample, fit_clusters
         from ...core.radiometry import to_decibels
         from ._unsupervised import write_clusters

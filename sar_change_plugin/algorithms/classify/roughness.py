@@ -38,7 +38,7 @@ class Roughness(Algorithm):
             p.raster_output("OUTPUT", tr("Roughness"), tr("Higher is rougher.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.radiometry import to_decibels
         from ...core.texture.roughness import published_roughness, roughness
         from ...presentation import styles

@@ -32,7 +32,7 @@ class TrainClassifier(Algorithm):
             *_parameters.held_out_results(),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ._supervised import add_training, held_out_results, trained
 
         training = trained(job, job.inputs.stack("INPUT"), job.runner)

@@ -65,7 +65,7 @@ class WaveletKMeans(Algorithm):
             p.result_number("OVERALL_ACCURACY", tr("Best accuracy of the search (0 to 1)")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.classify.wavelet_clustering import Choice, cluster_packets, search_choices
         from ...core.rasters import zeros_as_nodata
         from ._unsupervised import write_clusters

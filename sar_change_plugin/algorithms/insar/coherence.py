@@ -66,6 +66,13 @@ class Coherence(Algorithm):
             *p.advanced(
                 *radar.multilooking(1),
                 p.flag(
+                    "FOLLOW_SLOPES",
+                    tr("Average along local fringes"),
+                    tr(
+                        "Keeps the coherence of steep terrain and strong deformation. It is slower."
+                    ),
+                ),
+                p.flag(
                     "TEMPORAL_ONLY",
                     tr("Divide by the spatial correlation"),
                     tr("Takes out the baseline's effect, so that different pairs can be compared."),
@@ -91,7 +98,7 @@ class Coherence(Algorithm):
             ),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         import numpy as np
 
         from ...core.insar.coherence import interfere, temporal_part
@@ -110,7 +117,12 @@ class Coherence(Algorithm):
         looks = job.integer("LOOKS_AZIMUTH"), job.integer("LOOKS_RANGE")
         ramp = _flat_earth(job, first.raster, second.raster, flattening)
         coherence, interferogram = interfere(
-            first.raster, second.raster, window, looks=looks, ramp=ramp
+            first.raster,
+            second.raster,
+            window,
+            looks=looks,
+            ramp=ramp,
+            follow_slopes=job.flag("FOLLOW_SLOPES"),
         )
         if job.flag("TEMPORAL_ONLY"):
             sensor = sensor_of(job, "WAVELENGTH", "INCIDENCE", "SLANT_RANGE", "BANDWIDTH")

@@ -58,7 +58,7 @@ class CoherenceDamage(Algorithm):
             *classify.held_out_results(),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.insar.damage import coherence_loss, damage_features
         from ...core.sampling import sample_blocks
         from ...presentation import styles

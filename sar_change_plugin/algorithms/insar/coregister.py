@@ -54,7 +54,7 @@ class Coregister(Algorithm):
             p.result_number("RESIDUAL", tr("RMS distance of the patches from the warp (pixels)")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.insar.coregistration import coregister
         from ...io.dates import date_metadata
         from ...presentation import styles

@@ -101,7 +101,7 @@ class Dinsar(Algorithm):
             *_parameters.reference_results(),
         ]
 
-    def run(self, job: Job) -> dict[str, int]:
+    def execute(self, job: Job) -> dict[str, int]:
         from ...core.insar.three_pass import EXTRA_BYTES_PER_PIXEL, noise_gain, three_pass
         from ...core.rasters import masked
         from ...io.dates import known_date, pair_metadata

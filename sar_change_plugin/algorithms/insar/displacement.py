@@ -47,7 +47,7 @@ class Displacement(Algorithm):
             *_parameters.reference_results(),
         ]
 
-    def run(self, job: Job) -> dict[str, int]:
+    def execute(self, job: Job) -> dict[str, int]:
         import numpy as np
 
         from ...core.insar.masks import in_component, where_at_least

@@ -113,7 +113,7 @@ class SelectPairs(Algorithm):
             p.result_number("USABLE_PAIRS", tr("Number of usable pairs")),
         ]
 
-    def run(self, job: Job) -> dict[str, int]:
+    def execute(self, job: Job) -> dict[str, int]:
         from ...core.insar.pairs import assess_pairs, assess_triples
         from ...io.acquisitions import read_acquisitions
         from ...io.cells import DateOrder

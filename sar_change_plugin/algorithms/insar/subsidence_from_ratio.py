@@ -46,7 +46,7 @@ class SubsidenceFromRatio(Algorithm):
             *held_out_results(),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core.classify.labelled import sample_labelled
         from ...core.classify.model import MAXIMUM_LIKELIHOOD
         from ...core.classify.training import Training, train

@@ -77,7 +77,7 @@ class SubsidenceRate(Algorithm):
             *_parameters.reference_results(),
         ]
 
-    def run(self, job: Job) -> dict[str, int]:
+    def execute(self, job: Job) -> dict[str, int]:
         from ...core.insar import network as inversion
         from ...core.insar.displacement import vertical
         from ...core.rasters import pointwise, stacked, windowed

@@ -56,7 +56,7 @@ class Unwrap(Algorithm):
             *_parameters.reference_results(),
         ]
 
-    def run(self, job: Job) -> dict[str, int]:
+    def execute(self, job: Job) -> dict[str, int]:
         from ...core.insar.unwrapping import unwrap
         from ...io.dates import known_pair, pair_metadata
         from ...presentation import styles

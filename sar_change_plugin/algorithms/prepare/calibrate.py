@@ -147,7 +147,7 @@ class Calibrate(Algorithm):
             p.raster_output("OUTPUT", tr("Backscatter"), tr("In the output scale.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.radiometry import Scale
         from .._framework.backscatter import backscatter_product
 

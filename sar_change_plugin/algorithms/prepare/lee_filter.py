@@ -34,7 +34,7 @@ class LeeFilter(Algorithm):
             p.result_number("LOOKS_USED", tr("Number of looks used")),
         ]
 
-    def run(self, job: Job) -> dict[str, float]:
+    def execute(self, job: Job) -> dict[str, float]:
         from ...core import speckle
         from .._framework.backscatter import backscatter_product, looks_of
 

@@ -35,7 +35,7 @@ class Multilook(Algorithm):
             p.raster_output("OUTPUT", tr("Multilooked"), tr("One pixel for each block.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.multilook import multilook
         from ...presentation import styles
         from .._framework.backscatter import backscatter_product

@@ -38,7 +38,7 @@ class MarTexture(Algorithm):
             p.raster_output("OUTPUT", tr("MAR texture"), tr("Bands: mean θ, σ² and δ.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.texture.mar import NEIGHBOURS, mar_texture
         from ...presentation import styles
         from .._framework.outputs import Product

@@ -56,7 +56,7 @@ class Semivariogram(Algorithm):
             p.result_number("RANGE", tr("Its range (pixels)")),
         ]
 
-    def run(self, job: Job) -> dict[str, object]:
+    def execute(self, job: Job) -> dict[str, object]:
         from ...core.texture.variogram import MODELS, fit_model, variogram
 
         images = job.inputs.pair("INPUT") if job.given("AFTER") else [job.inputs.backscatter()]

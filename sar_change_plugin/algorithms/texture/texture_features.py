@@ -48,7 +48,7 @@ class TextureFeatures(Algorithm):
             p.raster_output("OUTPUT", tr("Texture features"), tr("A named band for each feature.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.texture.features import FEATURES, texture_features, unit_of
         from ...presentation import styles
         from .._framework.outputs import Product

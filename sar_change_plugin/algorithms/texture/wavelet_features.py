@@ -33,7 +33,7 @@ class WaveletFeatures(Algorithm):
             ),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...presentation import styles
         from .._framework.outputs import Product
 

@@ -26,7 +26,7 @@ class CheckInstallation(Algorithm):
             p.result_text("MISSING", tr("Missing packages, separated by commas")),
         ]
 
-    def run(self, job: Job) -> dict[str, str]:
+    def execute(self, job: Job) -> dict[str, str]:
         from osgeo import gdal
         from qgis.core import Qgis
 

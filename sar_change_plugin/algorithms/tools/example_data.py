@@ -40,7 +40,7 @@ class ExampleData(Algorithm):
             p.folder_output("OUTPUT", tr("Folder"), tr("Files of the same names are replaced.")),
         ]
 
-    def run(self, job: Job) -> None:
+    def execute(self, job: Job) -> None:
         from ...core.simulation.examples import SHAPE, example_images
         from ...io.grid import Grid, crs_of_epsg
         from .._framework.outputs import Product

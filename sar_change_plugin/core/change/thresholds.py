@@ -11,6 +11,7 @@ from ..tiling import Runner
 from .indices import Index
 
 _SAMPLE = 1_000_000
+_MOST_WITHIN = 0.28  # of the variance; cutting plain noise in two leaves about a third
 
 
 def otsu_threshold(values: np.ndarray) -> float:
@@ -52,6 +53,8 @@ def _clear_of_noise(values: np.ndarray) -> float:
     otsu = otsu_threshold(values)
     quiet = values[values <= otsu]
     # If Otsu has merely cut the noise in two, the noise is everything and not just the lower part.
-    is_split = otsu - np.median(quiet) > 2.5 * robust_deviation(quiet)
+    rest = values[values > otsu]
+    within = sum(len(part) * part.var() for part in (quiet, rest) if len(part))
+    is_split = within < _MOST_WITHIN * len(values) * values.var()
     noise = quiet if is_split else values
     return max(otsu, float(np.median(noise)) + 3 * robust_deviation(noise))

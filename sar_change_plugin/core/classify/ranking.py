@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 _PATTERNS = 150
-_CRITICAL_SHARE = 0.33  # β: pairs farther apart than this share of the diagonal are unrelated
 _RATE = 0.1
 _MAX_STEPS = 100
 _SETTLED = 0.001
@@ -36,11 +35,14 @@ def rank_features(features: np.ndarray, seed: int = 0) -> tuple[np.ndarray, np.n
 
 def evaluation_index(gaps: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
     """E of eq. 4.6 and its gradient, from each pair's squared gap in each unit-range feature."""
-    original = np.maximum(1 - np.sqrt(gaps.mean(axis=1)) / _CRITICAL_SHARE, 0)
+    apart = np.sqrt(gaps.mean(axis=1))
+    # The free parameter β, set so that half of the pairs are more alike than not.
+    critical = 2 * np.median(apart) or 1
+    original = np.maximum(1 - apart / critical, 0)
     diagonal = weights @ weights
     distance = np.sqrt(np.maximum(np.einsum("pf,f->p", gaps, weights**2) / diagonal, 1e-12))
-    weighted = np.maximum(1 - distance / _CRITICAL_SHARE, 0)
+    weighted = np.maximum(1 - distance / critical, 0)
     index = np.mean(weighted * (1 - original) + original * (1 - weighted)) / 2
-    pull = np.where(weighted > 0, (original - 0.5) / (_CRITICAL_SHARE * distance), 0)
+    pull = np.where(weighted > 0, (original - 0.5) / (critical * distance), 0)
     gradient = weights * (np.einsum("p,pf->f", pull, gaps) - pull @ distance**2) / diagonal
     return float(index), gradient / len(gaps)

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..multilook import multilook
 from ..rasters import Lazy, Raster, shared, windowed
 from ..tiling import Window
+from ._slopes import SLOPE_WINDOW, along_slopes
 from .ramps import Ramp
 
 
@@ -28,12 +29,14 @@ def interfere(
     *,
     looks: tuple[int, int] = (1, 1),
     ramp: Ramp | None = None,
+    follow_slopes: bool = False,
 ) -> Interferometry:
     """Remove `ramp`, average blocks of `looks`, then estimate in a moving `window`.
 
     Both are (azimuth, range). The ramp goes first: fringes inside a window lower its coherence.
+    With `follow_slopes`, so do the local fringes of steep terrain or deformation.
     """
-    return estimate(products(reference, secondary, looks, ramp), window)
+    return estimate(products(reference, secondary, looks, ramp), window, follow_slopes)
 
 
 def products(
@@ -49,13 +52,17 @@ def products(
     return single if looks == (1, 1) else multilook(single, *looks)
 
 
-def estimate(terms: Raster, window: tuple[int, int]) -> Interferometry:
+def estimate(terms: Raster, window: tuple[int, int], follow_slopes: bool) -> Interferometry:
     """From the bands of `products`."""
     if not all(1 <= side <= MAX_WINDOW for side in window):
         raise InputError(f"Each side of the window must be from 1 to {MAX_WINDOW}, not {window}.")
-    found = shared(
-        windowed(lambda tile: _estimate(tile, *window), terms, halo=max(window) // 2, bands=3)
-    )
+
+    def estimate_tile(tile: np.ndarray) -> np.ndarray:
+        plain = _estimate(tile, *window)
+        return along_slopes(tile, plain, window) if follow_slopes else plain
+
+    halo = max(*window, SLOPE_WINDOW * follow_slopes) // 2 + follow_slopes
+    found = shared(windowed(estimate_tile, terms, halo=halo, bands=3))
     size = terms.shape[1:]
     return Interferometry(
         Lazy(lambda part: found[part.key][0], size),

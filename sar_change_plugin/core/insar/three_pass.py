@@ -63,7 +63,7 @@ def three_pass(
     rates = np.array(fringe_rate(reference, topography_secondary, fitting))
 
     def solved(terms: Raster, part: Runner) -> Unwrapped:
-        found = estimate(terms, window)
+        found = estimate(terms, window, follow_slopes=True)
         count = float(np.prod([*window, *looks]))
         return unwrap(
             found.interferogram,

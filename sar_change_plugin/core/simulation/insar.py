@@ -31,6 +31,13 @@ class Earthquake(NamedTuple):
     truth: np.ndarray  # 1 damaged, 2 undamaged, 0 vegetation
 
 
+class StripmapPair(NamedTuple):
+    reference: np.ndarray
+    secondary: np.ndarray
+    aligned: np.ndarray  # the secondary as perfect coregistration would give it
+    offsets: np.ndarray
+
+
 class NoisyFringes(NamedTuple):
     interferogram: np.ndarray
     coherence: np.ndarray  # as estimated from the looks
@@ -97,3 +104,30 @@ def earthquake(shape: tuple[int, int], random: np.random.Generator) -> Earthquak
     earlier = secondary_of(before, stable, 0, random)
     after = secondary_of(before, stable * np.where(damaged, 0.45, 0.9), 0, random)
     return Earthquake(earlier, before, after, np.uint8(np.where(damaged, 1, 2 * town)))
+
+
+def stripmap_pair(
+    shape: tuple[int, int],
+    shift: tuple[float, float],
+    stretch: tuple[float, float],
+    doppler: float,
+    coherence: float,
+    random: np.random.Generator,
+) -> StripmapPair:
+    """Band-limited SLCs, evaluated exactly at their pixels. `doppler` is in cycles per line."""
+    first = scatterers(shape, random)
+    second = secondary_of(first, coherence, 0, random)
+    places = [np.arange(side) for side in shape]
+
+    def image(spectrum: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        waves = []
+        for at, side, centre in ((rows, shape[0], doppler), (columns, shape[1], 0)):
+            band = np.fft.fftfreq(side)
+            waves.append(np.exp(2j * np.pi * np.outer(at, band + centre)) * (np.abs(band) < 0.41))
+        return np.complex64(waves[0] @ spectrum @ waves[1].T / np.sqrt(spectrum.size))
+
+    sources = [(at - move) / (1 + rate) for at, move, rate in zip(places, shift, stretch)]
+    offsets = np.reshape(shift, (2, 1, 1)) + np.reshape(stretch, (2, 1, 1)) * np.indices(shape)
+    return StripmapPair(
+        image(first, *places), image(second, *sources), image(second, *places), offsets
+    )

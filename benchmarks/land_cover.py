@@ -1,0 +1,113 @@
+"""The accuracy of clustering, labelling, roughness and supervised classification."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from sar_change_plugin.core.accuracy import confusion_of
+from sar_change_plugin.core.simulation.surfaces import fung_chen_surface
+from sar_change_plugin.core.texture.roughness import roughness
+from scripts.rasters import read
+
+from .bench import Bench, print_table
+
+
+def main(bench: Bench) -> None:
+    if bench.data:
+        header = ["Method", "HV", "HH", "VV"]
+        title = "San Francisco, three clusters: overall accuracy (and that of the worst class)"
+        print_table(title, header, _san_francisco(bench, bench.data))
+        title = "Flevoland, 1 % of the labels for training: overall accuracy on the rest"
+        print_table(
+            title, ["Classifier", "Mean of 5 draws", "Worst draw"], _flevoland(bench, bench.data)
+        )
+    random = np.random.default_rng(1)
+    heights, lengths = random.uniform(0.1, 5, 300), random.uniform(0.5, 15, 300)
+    maps = np.array(
+        [
+            roughness(fung_chen_surface((64, 64), s, length, random))
+            for s, length in zip(heights, lengths)
+        ]
+    )
+    errors = maps - heights[:, None, None]
+    fits = [1 - np.mean(error**2) / heights.var() for error in (errors.mean(axis=(1, 2)), errors)]
+    print_table(
+        "Roughness on 300 new simulated surfaces",
+        ["R² of a surface's mean", "R² of single pixels"],
+        [fits],
+    )
+
+
+def san_francisco_truth(data: Path) -> np.ndarray:
+    """1 water, 2 vegetation (with the mountain), 3 urban; bare soil is left out."""
+    return np.uint8([0, 0, 2, 1, 3, 2])[read(data / "landcover/san_francisco_airsar/truth.tif")]
+
+
+def flevoland_features(data: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The 11 × 11 means of the three bands in dB, and the truth."""
+    folder = data / "landcover/flevoland_airsar"
+    means = ndimage.uniform_filter(read(folder / "image.tif"), (1, 11, 11))
+    return 10 * np.log10(means), read(folder / "truth.tif")
+
+
+def _san_francisco(bench: Bench, data: Path) -> Iterator[list[str]]:
+    truth = san_francisco_truth(data)
+    image = data / "landcover/san_francisco_airsar/image.tif"
+
+    def score(algorithm: str, band: int, rule: int | None = None, **options: Any) -> str:
+        output = bench.run(algorithm, INPUT=image, BAND=band, **options)["OUTPUT"]
+        if rule is not None:
+            output = bench.run("labelclusters", INPUT=image, BAND=band, SEGMENTS=output, RULE=rule)[
+                "OUTPUT"
+            ]
+        found = confusion_of(read(output)[truth > 0], truth[truth > 0])
+        found = found.matched() if rule is None else found
+        return f"{found.overall_accuracy:.3f} ({np.nanmin(found.producers_accuracy):.2f})"
+
+    rows: dict[str, tuple[str, dict[str, Any]]] = {
+        "**`pcakmeans`**": ("pcakmeans", {}),
+        "then `labelclusters`, with no truth": ("pcakmeans", {"rule": 0}),
+        "then `labelclusters`, published ranges": ("pcakmeans", {"rule": 1}),
+        "`pcakmeans`, PCA off": ("pcakmeans", {"PCA": False}),
+        "`pcakmeans`, components by scree test": ("pcakmeans", {"COMPONENTS": 0}),
+        "`pcakmeans`, as published": ("pcakmeans", {"PRESET": 1}),
+        "`pcakmeans`, as published, PCA off": ("pcakmeans", {"PRESET": 1, "PCA": False}),
+        "`waveletkmeans`": ("waveletkmeans", {}),
+        "`waveletkmeans`, as published": ("waveletkmeans", {"PRESET": 1}),
+        "`waveletkmeans`, searched on the truth": (
+            "waveletkmeans",
+            {"TRUTH": bench.raster(truth, transform=None)},
+        ),
+    }
+    for name, (algorithm, options) in rows.items():
+        yield [name, *(score(algorithm, band, **options) for band in (2, 1, 3))]
+
+
+def _flevoland(bench: Bench, data: Path) -> Iterator[list[object]]:
+    from sklearn.ensemble import RandomForestClassifier
+
+    features, truth = flevoland_features(data)
+    stack = bench.raster(features)
+    scores: dict[str, list[float]] = {
+        "LVQ": [],
+        "Maximum likelihood": [],
+        "Peer: random forest": [],
+    }
+    for seed in range(5):
+        chosen = (np.random.default_rng(seed).random(truth.shape) < 0.01) & (truth > 0)
+        rest, labels = (truth > 0) & ~chosen, bench.raster(truth * chosen)
+        found = []
+        for method in (0, 1):
+            model = bench.run(
+                "trainclassifier", "MODEL", INPUT=stack, TRAINING_RASTER=labels, METHOD=method
+            )["MODEL"]
+            found.append(bench.pixels("applyclassifier", INPUT=stack, MODEL=model)[rest])
+        forest = RandomForestClassifier(random_state=0).fit(features[:, chosen].T, truth[chosen])
+        for values, mapped in zip(scores.values(), [*found, forest.predict(features[:, rest].T)]):
+            values.append(np.mean(mapped == truth[rest]))
+    yield from ([name, np.mean(values), min(values)] for name, values in scores.items())

@@ -1,0 +1,135 @@
+"""Time and peak memory on a whole Sentinel-1 scene, and the memory of every other algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sar_change_plugin.core.simulation import insar
+
+from . import scenes
+from .bench import Bench, Cost, print_table
+
+_WHOLE, _TENTH, _OTHERS = (17_000, 25_000), (5376, 7906), (4096, 25_000)
+
+
+def main(bench: Bench) -> None:
+    header = [
+        "Algorithm",
+        "25,000 × 17,000",
+        "Peak memory",
+        "A tenth of the pixels",
+        "Ratio of times",
+    ]
+    print_table("A whole scene", header, _whole_scene(bench))
+    print_table(
+        "The others, on 25,000 × 4,096", ["Algorithm", "Time", "Peak memory"], _others(bench)
+    )
+    print_table(
+        "Unwrapping's memory, from 1024² to 3072² pixels",
+        ["Run", "Bytes per pixel"],
+        _unwrapping(bench),
+    )
+
+
+def _whole_scene(bench: Bench) -> Iterator[list[str]]:
+    pairs = [scenes.flood(bench, shape) for shape in (_TENTH, _WHOLE)]
+
+    def cost(algorithm: str, pair: dict[str, Any], repeats: int) -> Cost:
+        inputs = pair if algorithm.endswith("change") else {"INPUT": pair["BEFORE"]}
+        return bench.cost(algorithm, repeats, **inputs)
+
+    for algorithm in ("detectchange", "leefilter", "intersectionchange", "pcakmeans"):
+        tenth, whole = cost(algorithm, pairs[0], 2), cost(algorithm, pairs[1], 1)
+        ratio = whole.seconds / tenth.seconds
+        yield [
+            f"`{algorithm}`",
+            f"{whole.seconds:.0f} s",
+            f"{whole.peak_mb:.0f} MB",
+            f"{tenth.seconds:.1f} s",
+            f"{ratio:.1f}",
+        ]
+    for path in pairs[1].values():
+        path.unlink()
+
+
+def _others(bench: Bench) -> Iterator[list[str]]:
+    pair, classes, slcs = (
+        make(bench, _OTHERS) for make in (scenes.flood, scenes.classes, scenes.slcs)
+    )
+    for algorithm, inputs in _calls(bench, pair, classes, slcs).items():
+        cost = bench.cost(algorithm, **inputs)
+        yield [f"`{algorithm}`", f"{cost.seconds:.0f} s", f"{cost.peak_mb:.0f} MB"]
+
+
+def _calls(bench: Bench, pair: Any, classes: Any, slcs: Any) -> dict[str, dict[str, Any]]:
+    def named(name: str, target: Any) -> Any:
+        (link := bench.folder / f"{name}.tif").symlink_to(target)
+        return link
+
+    image, maps = {"INPUT": pair["BEFORE"]}, {"INPUT": classes, "TRUTH": classes}
+    training = {**image, "TRAINING_RASTER": classes}
+    coherence = bench.run("coherence", **slcs)["OUTPUT"]
+    days = [f"2024{month:02}01" for month in range(1, 7)]
+    links = [f"{a}_{b}" for step in (1, 2) for a, b in zip(days, days[step:])]
+    single = "calibrate multilook martexture texturefeatures waveletfeatures waveletkmeans roughness displacement"
+    return {
+        **dict.fromkeys(single.split(), image),
+        "semivariogram": {**image, "output": "REPORT"},
+        "labelclusters": {**image, "SEGMENTS": classes},
+        "trainclassifier": {**training, "output": "MODEL"},
+        "applyclassifier": {
+            **image,
+            "MODEL": bench.run("trainclassifier", "MODEL", **training)["MODEL"],
+        },
+        "accuracy": {**maps, "output": "REPORT"},
+        "comparemaps": maps,
+        **dict.fromkeys(("changeindex", "texturechange", "weibullchange"), pair),
+        "changehistory": {
+            "INPUTS": [named(day, path) for day, path in zip(days, 2 * [*pair.values()])]
+        },
+        "subsidencefromratio": {**pair, "CLASSES": classes},
+        "coregister": slcs,
+        "coherence": slcs,
+        "coherencedamage": {"BEFORE": coherence, "AFTER": coherence},
+        "subsidencerate": {"INPUTS": [named(link, pair["BEFORE"]) for link in links]},
+    }
+
+
+def _unwrapping(bench: Bench) -> Iterator[list[str]]:
+    random, sides = np.random.default_rng(0), (1024, 3072)
+    piece = insar.patchy_fringes((1024, 1024), random)
+    hills = insar.subsiding_hills((1024, 1024), random)
+
+    def mirrored(pixels: np.ndarray, side: int) -> Any:
+        return bench.raster(np.pad(pixels, (0, side - 1024), "symmetric"))
+
+    calls: dict[str, list[dict[str, Any]]] = {
+        "unwrap": [
+            {
+                "INPUT": mirrored(piece.interferogram, side),
+                "COHERENCE": mirrored(piece.coherence, side),
+            }
+            for side in sides
+        ],
+        "dinsar": [
+            {
+                **{
+                    name: mirrored(slc, side)
+                    for name, slc in zip(("REFERENCE", "TOPO_SECONDARY", "DEFO_SECONDARY"), hills)
+                },
+                "TOPO_BASELINE": 150,
+                "DEFO_BASELINE": -60,
+            }
+            for side in sides
+        ],
+    }
+    for algorithm, inputs in calls.items():
+        for name, method in (("least squares", 1), ("network flow", 2)):
+            small, large = (bench.cost(algorithm, METHOD=method, **one).peak_mb for one in inputs)
+            yield [
+                f"`{algorithm}`, {name}",
+                f"{1e6 * (large - small) / (sides[1] ** 2 - sides[0] ** 2):.0f}",
+            ]

@@ -1,0 +1,70 @@
+import re
+
+import numpy as np
+from osgeo import gdal
+from scipy.interpolate import RegularGridInterpolator
+
+from scripts.rasters import read
+
+
+def test_sentinel1_calibration_interpolates_the_real_table(qgis, data, random):
+    [path] = data.glob("exports/s1_calibration_xml/*.xml")
+    lines, pixels, gains = (
+        np.array(
+            [text.split() for text in re.findall(f"<{tag}(?: [^>]*)?>([^<]*)", path.read_text())],
+            float,
+        )
+        for tag in ("line", "pixel", "sigmaNought")
+    )
+    counts = random.integers(1, 900, (700, 90)).astype(np.uint16)
+    subset = {"FIRST_LINE": 300, "FIRST_PIXEL": 5010}
+    found = qgis.pixels(
+        "calibrate",
+        INPUT=qgis.raster(counts),
+        METHOD=1,
+        CALIBRATION_FILE=path,
+        OUTPUT_SCALE=2,
+        **subset,
+    )
+    places = np.moveaxis(np.indices(counts.shape), 0, -1) + np.array([300, 5010])
+    gain = RegularGridInterpolator((lines[:, 0], pixels[0]), gains)(places)
+    np.testing.assert_allclose(found, 20 * np.log10(counts / gain), atol=1e-4)
+    beyond = {
+        "INPUT": qgis.raster(counts),
+        "METHOD": 1,
+        "CALIBRATION_FILE": path,
+        "FIRST_PIXEL": 30000,
+    }
+    assert "same swath" in qgis.refusal("calibrate", **beyond)
+
+
+def test_digital_numbers_are_amplitude_even_as_floats(qgis):
+    counts = qgis.raster(np.full((4, 3), 300, np.float32))
+    np.testing.assert_allclose(
+        qgis.pixels("calibrate", INPUT=counts, METHOD=2)[:, 1], 300**2 / 889201, 1e-6
+    )
+    (gains := qgis.folder / "gains.txt").write_text("100\n150\n300,0\n")
+    np.testing.assert_allclose(
+        qgis.pixels("calibrate", INPUT=counts, METHOD=3, CALIBRATION_FILE=gains)[0], [9, 4, 1]
+    )
+    assert "one gain" in qgis.refusal("calibrate", INPUT=counts, METHOD=3)
+
+
+def test_multilook_averages_power_and_moves_the_control_points(qgis, data):
+    source = data / "exports/s1_grd_raw_gcps/iw-vv.tiff"
+    output = qgis.run("multilook", INPUT=source, LOOKS_AZIMUTH=3, LOOKS_RANGE=4)["OUTPUT"]
+    power = np.float64(read(source)[300:303, 600:604]) ** 2
+    assert np.isclose(read(output)[100, 150], np.sqrt(power.mean()))
+    old, new = (gdal.Open(str(path)).GetGCPs()[100] for path in (source, output))
+    assert np.allclose(
+        [new.GCPX, new.GCPPixel * 4, new.GCPLine * 3], [old.GCPX, old.GCPPixel, old.GCPLine]
+    )
+
+
+def test_a_filtered_image_keeps_its_scale_and_date_for_the_next_step(qgis, cases):
+    decibels = qgis.raster(10 * np.log10(cases["leefilter"].images["INPUT"]), "S1_20240131.tif")
+    output = qgis.run("leefilter", INPUT=decibels, METHOD=1)["OUTPUT"]
+    assert gdal.Open(output).GetMetadataItem("ACQUISITION_DATE") == "2024-01-31"
+    assert gdal.Open(output).GetMetadataItem("SAR_CHANGE_METHOD") == "Refined Lee"
+    qgis.run("multilook", INPUT=output)
+    assert "read as dB" in qgis.log

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn import metrics
+
+from sar_change_plugin.core.accuracy import Confusion, confusion
+from sar_change_plugin.core.errors import InputError
+from sar_change_plugin.core.tiling import Runner
+
+
+@given(st.integers(0, 999))
+def test_figures_equal_scikit_learns(seed):
+    mapped, truth = np.random.default_rng(seed).choice([-1, 0, 2, 300], (2, 12, 15))
+    found = confusion(mapped, truth, Runner(5))
+    pair = truth.ravel(), mapped.ravel()
+    np.testing.assert_array_equal(found.counts, metrics.confusion_matrix(*pair))
+    assert found.kappa == pytest.approx(metrics.cohen_kappa_score(*pair))
+    expected = metrics.precision_recall_fscore_support(*pair)[:3]
+    np.testing.assert_allclose([found.users_accuracy, found.producers_accuracy, found.f1], expected)
+
+
+def test_matching_pairs_clusters_and_lets_spare_ones_join():
+    counts = np.array([[0, 9, 4], [8, 1, 0], [0, 0, 0]])
+    found = Confusion((1, 2, 3), counts)
+    assert found.best_matching() == {1: 2, 2: 1, 3: 1}
+    assert found.matched().counts.tolist() == [[13, 0], [1, 8]]
+
+
+def test_fractions_are_no_class_map(runner):
+    with pytest.raises(InputError, match="not a class map"):
+        confusion(np.full((2, 2), 0.5), np.ones((2, 2)), runner)
