@@ -74,9 +74,9 @@ def _calls(bench: Bench, pair: Any, classes: Any, slcs: Any) -> dict[str, dict[s
     coherence = bench.run("coherence", **slcs)["OUTPUT"]
     days = [f"2024{month:02}01" for month in range(1, 7)]
     links = [f"{a}_{b}" for step in (1, 2) for a, b in zip(days, days[step:])]
-    single = "calibrate multilook martexture texturefeatures waveletfeatures waveletkmeans roughness displacement"
+    single = "calibrate multilook martexture texturefeatures waveletfeatures waveletkmeans"
     return {
-        **dict.fromkeys(single.split(), image),
+        **dict.fromkeys([*single.split(), "roughness", "displacement"], image),
         "semivariogram": {**image, "output": "REPORT"},
         "labelclusters": {**image, "SEGMENTS": classes},
         "trainclassifier": {**training, "output": "MODEL"},

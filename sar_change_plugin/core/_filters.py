@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._box import box_sum, valid_counts
+from ._box import box_sum, valid_counts, zeroed
 from ._jit import kernel
 
 
@@ -23,7 +23,7 @@ def correlate(image: np.ndarray, down: np.ndarray, across: np.ndarray, gap: int 
 def smooth(image: np.ndarray, taps: np.ndarray) -> np.ndarray:
     """The weighted mean of the valid neighbours; NaN where the pixel itself is NaN."""
     valid = ~np.isnan(image)
-    total = correlate(np.where(valid, image, np.float32(0)), taps, taps)
+    total = correlate(zeroed(image), taps, taps)
     weight = correlate(valid.astype(np.float32), taps, taps)
     return np.divide(total, weight, out=np.full_like(total, np.nan), where=valid)
 
@@ -34,19 +34,15 @@ def bridged(image: np.ndarray, reach: int) -> np.ndarray:
     A band-pass filter of that reach then sees no step at an edge or a hole. The halo is twice
     the reach: a gap takes its mean from as far again.
     """
-    padded = np.pad(image, reach, constant_values=np.nan)
-    gaps, side = np.isnan(padded), 2 * reach + 1
-    counts = valid_counts(padded, side, side)[gaps]
-    padded[gaps] = 0
-    padded[gaps] = box_sum(padded, side, side)[gaps] / np.maximum(counts, 1)
-    return padded
+    padded, side = np.pad(image, reach, constant_values=np.nan), 2 * reach + 1
+    return _fill_gaps(padded, box_sum(zeroed(padded), side, side), valid_counts(padded, side, side))
 
 
 def unbridged(filtered: np.ndarray, image: np.ndarray) -> np.ndarray:
     """Undo `bridged` on a filter's result: cut the margin and put the nodata back."""
     reach = (filtered.shape[-1] - image.shape[-1]) // 2
     inner = filtered[..., reach:-reach, reach:-reach]
-    return np.where(np.isnan(image), np.float32(np.nan), inner)
+    return inner + image * np.float32(0)
 
 
 @kernel
@@ -57,10 +53,12 @@ def correlate_down(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
         target = result[row]
         for index in range(len(taps)):
             source_row = row + index * gap - (len(taps) - 1) * gap // 2
-            if 0 <= source_row < height:
+            if 0 <= source_row < height and taps[index] != 0:
                 source, tap = image[source_row], taps[index]
-                for column in range(width):
+                column = 0
+                while column < width:
                     target[column] += tap * source[column]
+                    column += 1
     return result
 
 
@@ -72,8 +70,10 @@ def correlate_across(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarra
         for index in range(len(taps)):
             shift, tap = index * gap - (len(taps) - 1) * gap // 2, taps[index]
             target, source = result[row, max(-shift, 0) :], image[row, max(shift, 0) :]
-            for column in range(width - abs(shift)):
+            column = 0
+            while column < width - abs(shift):
                 target[column] += tap * source[column]
+                column += 1
     return result
 
 
@@ -96,4 +96,14 @@ def local_maximum(image: np.ndarray, radius: int) -> np.ndarray:
 @kernel
 def _raise_to(target: np.ndarray, source: np.ndarray) -> None:
     for column in range(len(target)):
-        target[column] = source[column] if source[column] > target[column] else target[column]
+        old, new = target[column], source[column]
+        target[column] = new if new > old else old
+
+
+@kernel
+def _fill_gaps(image: np.ndarray, sums: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    pixels, top, bottom = image.reshape(-1), sums.reshape(-1), counts.reshape(-1)
+    for x in range(len(pixels)):
+        if np.isnan(pixels[x]):
+            pixels[x] = top[x] / max(bottom[x], 1.0)
+    return image

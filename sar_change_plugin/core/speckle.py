@@ -53,18 +53,15 @@ def refined_lee_filter(intensity: Raster, window: int, looks: float) -> Lazy:
 
 @kernel
 def _lee(image: np.ndarray, window: int, speckle_variance: float) -> np.ndarray:
-    height, width = image.shape
-    result = np.empty((height, width), np.float32)
     counts, sums, squares = box_moments(image, window)
-    for row in range(height):
-        for column in range(width):
-            count = counts[row, column]
-            mean = sums[row, column] / count
-            variance = (squares[row, column] - mean * sums[row, column]) / (count - 1)
-            noise = speckle_variance * mean * mean
-            weight = 1 - noise / variance if count > 1 and variance > noise else 0.0
-            result[row, column] = mean + weight * (image[row, column] - mean)
-    return result
+    pixels, result = image.reshape(-1), np.empty(image.size, np.float32)
+    for x in range(len(result)):
+        mean = sums[x] / counts[x]
+        scatter = squares[x] - mean * sums[x]
+        noise = speckle_variance * mean * mean * (counts[x] - 1)
+        weight = 1 - noise / scatter if scatter > noise else 0.0
+        result[x] = mean + weight * (pixels[x] - mean)
+    return result.reshape(image.shape)
 
 
 @kernel

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any, Callable, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -137,6 +138,7 @@ class Runner:
     ) -> Generator[_Result, None, None]:
         """Yield `function(item)` in order, while threads work on the next few items."""
         threads = max(1, min(self.threads, _MAX_THREADS))
+        _keep_freed_memory()
         pool = ThreadPoolExecutor(threads, "sarchange")
         submitted = (pool.submit(function, item) for item in items)
         try:
@@ -183,3 +185,13 @@ class Runner:
             if self.cancelled():
                 raise Cancelled
         return future.result()
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Halves the time of light kernels on Linux, and does nothing elsewhere.
+
+    glibc returns each tile's arrays to the system and faults them in again, until it has seen a
+    large block freed. From then on it keeps up to twice that size for reuse.
+    """
+    np.empty(31 * 2**20, np.uint8)

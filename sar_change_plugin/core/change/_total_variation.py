@@ -19,28 +19,57 @@ def denoise(image: np.ndarray, weight: float) -> np.ndarray:
     ahead[:height, :width] = image
     across = np.zeros((height, width + 1), np.float32)
     down = np.zeros((height + 1, width), np.float32)
-    limit, zero, one = np.float32(weight), np.float32(0), np.float32(1)
+    line = np.empty(width, np.float32)
     primal_step, dual_step = 1.0, 1 / 8
     for _ in range(STEPS):
         momentum = 1 / np.sqrt(1 + primal_step)
         tau, sigma, theta = np.float32(primal_step), np.float32(dual_step), np.float32(momentum)
-        shrink = one / (one + tau)
         for row in range(height):
-            here, right, below = ahead[row], ahead[row, 1:], ahead[row + 1]
-            out_right, out_down = across[row, 1:], down[row + 1]
-            for column in range(width):
-                dx, dy = right[column] - here[column], below[column] - here[column]
-                x = out_right[column] + sigma * (dx if dx == dx else zero)
-                y = out_down[column] + sigma * (dy if dy == dy else zero)
-                length = np.sqrt(x * x + y * y)
-                scale = limit / (length if length > limit else limit)
-                out_right[column], out_down[column] = x * scale, y * scale
-            in_left, in_above, data, current = across[row], down[row], image[row], result[row]
-            for column in range(width):
-                flow = out_right[column] - in_left[column] + out_down[column] - in_above[column]
-                value = (current[column] + tau * (flow + data[column])) * shrink
-                here[column] = value + theta * (value - current[column])
-                current[column] = value
+            rightwards, downwards = across[row, 1:], down[row + 1]
+            _add_slope(rightwards, ahead[row], ahead[row, 1:], sigma)
+            _add_slope(downwards, ahead[row], ahead[row + 1], sigma)
+            _limit(rightwards, downwards, np.float32(weight))
+            _divergence(line, across[row], down[row], downwards)
+            _step(result[row], ahead[row], line, image[row], tau, theta)
         primal_step *= momentum
         dual_step /= momentum
     return result
+
+
+@kernel
+def _add_slope(flow: np.ndarray, here: np.ndarray, there: np.ndarray, rate: float) -> None:
+    for x in range(len(flow)):
+        slope = there[x] - here[x]
+        flow[x] += rate * (slope if slope == slope else np.float32(0))
+
+
+@kernel
+def _limit(first: np.ndarray, second: np.ndarray, limit: float) -> None:
+    for x in range(len(first)):
+        a, b = first[x], second[x]
+        length = np.sqrt(a * a + b * b)
+        scale = limit / (length if length > limit else limit)
+        first[x], second[x] = a * scale, b * scale
+
+
+@kernel
+def _divergence(line: np.ndarray, across: np.ndarray, above: np.ndarray, below: np.ndarray) -> None:
+    following = across[1:]
+    for x in range(len(line)):
+        line[x] = following[x] - across[x] + below[x] - above[x]
+
+
+@kernel
+def _step(
+    current: np.ndarray,
+    ahead: np.ndarray,
+    flow: np.ndarray,
+    data: np.ndarray,
+    rate: float,
+    momentum: float,
+) -> None:
+    shrink = np.float32(1 / (1 + rate))
+    for x in range(len(current)):
+        old = current[x]
+        new = (old + rate * (flow[x] + data[x])) * shrink
+        current[x], ahead[x] = new, new + momentum * (new - old)

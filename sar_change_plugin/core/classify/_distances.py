@@ -34,11 +34,15 @@ def _nearest(columns: np.ndarray, vectors: np.ndarray) -> np.ndarray:
             distance = np.zeros(len(found), np.float32)
             for band in range(len(columns)):
                 values, target = columns[band, start:], vectors[index, band]
-                for x in range(len(found)):
+                x = 0
+                while x < len(found):
                     distance[x] += (values[x] - target) * (values[x] - target)
-            for x in range(len(found)):
+                    x += 1
+            x = 0
+            while x < len(found):
                 if distance[x] < least[x]:
                     least[x], found[x] = distance[x], index
+                x += 1
     return winners
 
 
@@ -48,6 +52,8 @@ def _project(columns: np.ndarray, centre: np.ndarray, matrix: np.ndarray) -> np.
     for row in range(len(matrix)):
         for band in range(len(columns)):
             target, values, gain, mean = result[row], columns[band], matrix[row, band], centre[band]
-            for x in range(len(target)):
+            x = 0
+            while x < len(target):
                 target[x] += gain * (values[x] - mean)
+                x += 1
     return result

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._box import box_sum
+from .._box import box_sum, valid_counts, zeroed
 from .._checks import MAX_WINDOW
 from .._jit import kernel
 from ..errors import InputError
@@ -15,6 +15,8 @@ from ..rasters import Lazy, Raster, shared, windowed
 from ..tiling import Window
 from ._slopes import SLOPE_WINDOW, along_slopes
 from .ramps import Ramp
+
+_STRIP = 48  # rows whose sums stay in the processor's cache
 
 
 class Interferometry(NamedTuple):
@@ -87,39 +89,68 @@ def _products(
     height, width = first.shape
     terms = np.empty((4, height, width), np.float32)
     for row in range(height):
-        for column in range(width):
-            a, b = first[row, column], second[row, column]
-            product = a * b.conjugate() * (by_row[row] * by_column[column])
-            terms[0, row, column], terms[1, row, column] = product.real, product.imag
-            terms[2, row, column] = a.real * a.real + a.imag * a.imag
-            terms[3, row, column] = b.real * b.real + b.imag * b.imag
-    for band in (2, 3):
-        for row in range(height):
-            for column in range(width):
-                terms[band, row, column] += terms[0, row, column] * np.float32(0)
+        _cross(terms[0, row], terms[1, row], first[row], second[row], by_row[row], by_column)
+        _power(terms[2, row], first[row], terms[0, row])
+        _power(terms[3, row], second[row], terms[0, row])
     return terms
 
 
 @kernel
+def _cross(
+    real: np.ndarray,
+    imaginary: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    turn: complex,
+    turns: np.ndarray,
+) -> None:
+    for x in range(len(real)):
+        product = first[x] * second[x].conjugate() * (turn * turns[x])
+        real[x], imaginary[x] = product.real, product.imag
+
+
+@kernel
+def _power(power: np.ndarray, values: np.ndarray, nodata: np.ndarray) -> None:
+    for x in range(len(power)):
+        value = values[x]
+        power[x] = value.real * value.real + value.imag * value.imag + nodata[x] * np.float32(0)
+
+
+@kernel
 def _estimate(terms: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    """Bands: the coherence, and the interferogram's real and imaginary parts."""
     _, height, width = terms.shape
-    clean = np.empty((5, height, width), np.float32)
-    for row in range(height):
-        for column in range(width):
-            clean[4, row, column] = 0 if np.isnan(terms[0, row, column]) else 1
-        for band in range(4):
-            for column in range(width):
-                clean[band, row, column] = terms[band, row, column] if clean[4, row, column] else 0
-    real, imaginary = box_sum(clean[0], rows, columns), box_sum(clean[1], rows, columns)
-    first, second = box_sum(clean[2], rows, columns), box_sum(clean[3], rows, columns)
-    counts = box_sum(clean[4], rows, columns)
     result = np.empty((3, height, width), np.float32)
-    for row in range(height):
-        for column in range(width):
-            x, y, nodata = real[row, column], imaginary[row, column], terms[0, row, column] * 0
-            power = first[row, column] * second[row, column]
-            squared = (x * x + y * y) / power if power > 0 else 0.0
-            result[0, row, column] = np.sqrt(np.float32(min(squared, 1.0))) + nodata
-            result[1, row, column] = x / counts[row, column] + nodata
-            result[2, row, column] = y / counts[row, column] + nodata
+    step = max(_STRIP, 2 * rows)
+    for top in range(0, height, step):
+        start, end = max(top - rows // 2, 0), min(top + step + rows // 2, height)
+        sums = [box_sum(zeroed(terms[band, start:end]), rows, columns) for band in range(4)]
+        counts = valid_counts(terms[0, start:end], rows, columns)
+        for row in range(top, min(top + step, height)):
+            at, own = row - start, terms[0, row]
+            _coherence(result[0, row], sums[0][at], sums[1][at], sums[2][at], sums[3][at], own)
+            _mean(result[1, row], sums[0][at], counts[at], own)
+            _mean(result[2, row], sums[1][at], counts[at], own)
     return result
+
+
+@kernel
+def _coherence(
+    result: np.ndarray,
+    real: np.ndarray,
+    imaginary: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    nodata: np.ndarray,
+) -> None:
+    for x in range(len(result)):
+        squared = (real[x] * real[x] + imaginary[x] * imaginary[x]) / (
+            first[x] * second[x] + 1e-300
+        )
+        result[x] = np.sqrt(np.float32(squared if squared < 1 else 1)) + nodata[x] * np.float32(0)
+
+
+@kernel
+def _mean(result: np.ndarray, sums: np.ndarray, counts: np.ndarray, nodata: np.ndarray) -> None:
+    for x in range(len(result)):
+        result[x] = np.float32(sums[x]) / np.float32(counts[x]) + nodata[x] * np.float32(0)

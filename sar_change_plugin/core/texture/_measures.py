@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._box import box_moments, valid_counts
+from .._box import box_moments, quotient, valid_counts
 from .._filters import bridged, correlate_across, correlate_down, unbridged
 from .._jit import kernel
 
@@ -12,7 +12,7 @@ WAVELET_HALO = 12
 _BRIGHTEST_SHARE = 0.05
 
 
-def db4_components(image: np.ndarray) -> np.ndarray:
+def db4_components(image: np.ndarray) -> list[np.ndarray]:
     """One undecimated level, each filter centred on its energy; the approximation has gain 1."""
     import pywt
 
@@ -25,22 +25,19 @@ def db4_components(image: np.ndarray) -> np.ndarray:
     padded = bridged(image, reach)
     smooth, rough = correlate_down(padded, low, 1), correlate_down(padded, high, 1)
     pairs = (smooth, low), (rough, low), (smooth, high), (rough, high)
-    return unbridged(np.array([correlate_across(half, taps, 1) for half, taps in pairs]), image)
+    return [unbridged(correlate_across(half, taps, 1), image) for half, taps in pairs]
 
 
 @kernel
 def mean_and_variance(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     """Of each window's valid pixels (eq. 3.1 and 3.2); the variance is over n − 1."""
-    height, width = image.shape
-    means, variances = np.empty((height, width), np.float32), np.empty((height, width), np.float32)
     counts, sums, squares = box_moments(image, window)
-    for row in range(height):
-        for column in range(width):
-            mean, nodata = sums[row, column] / counts[row, column], image[row, column] * 0
-            scatter = max(squares[row, column] - mean * sums[row, column], 0.0)
-            means[row, column] = mean + nodata
-            variances[row, column] = scatter / max(counts[row, column] - 1, 1.0) + nodata
-    return means, variances
+    pixels, variances = image.reshape(-1), np.empty(image.size, np.float32)
+    for x in range(len(pixels)):
+        count = counts[x]
+        variance = (squares[x] * count - sums[x] * sums[x]) / (count * (count - 1))
+        variances[x] = (variance if (variance > 0) & (count > 1) else 0.0) + pixels[x] * 0
+    return quotient(sums, counts, image), variances.reshape(image.shape)
 
 
 @kernel
@@ -54,8 +51,10 @@ def semivariance(image: np.ndarray, variance: np.ndarray, window: int) -> np.nda
     padded = np.full((height + 2 * radius, width + 2 * radius), np.nan, np.float32)
     for row in range(height):
         target = padded[row + radius, radius:]
-        for column in range(width):
+        column = 0
+        while column < width:
             target[column] = image[row, column]
+            column += 1
     result = np.empty((height, width), np.float32)
     total, pairs = np.empty(width, np.float32), np.empty(width, np.float32)
     for row in range(height):
@@ -63,9 +62,11 @@ def semivariance(image: np.ndarray, variance: np.ndarray, window: int) -> np.nda
         for step in range(window):
             _add_squares(total, pairs, padded[row + step], padded[row + step, window - 1 :])
             _add_squares(total, pairs, padded[row, step:], padded[row + window - 1, step:])
-        for column in range(width):
+        column = 0
+        while column < width:
             half = total[column] / (2 * pairs[column]) + image[row, column] * 0
             result[row, column] = half if pairs[column] > 0 else variance[row, column]
+            column += 1
     return result
 
 
@@ -75,26 +76,26 @@ def brightest(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     height, width = image.shape
     radius, counts = window // 2, valid_counts(image, window, window)
     ranks = max(int(_BRIGHTEST_SHARE * window * window + 0.5), 1)
-    means, shares = np.zeros((height, width), np.float32), np.empty((height, width), np.float32)
+    sums, taken = np.zeros((height, width)), np.empty((height, width))
     best, carried = np.empty((ranks, width), np.float32), np.empty(width, np.float32)
     line = np.full(width + 2 * radius, -np.inf, np.float32)
     inner = line[radius:]
     for row in range(height):
         best[:] = -np.inf
         for source in range(max(row - radius, 0), min(row + radius + 1, height)):
-            for x in range(width):
-                inner[x] = -np.inf if np.isnan(image[source, x]) else image[source, x]
+            x = 0
+            while x < width:
+                value = image[source, x]
+                inner[x] = value if value == value else -np.inf
+                x += 1
             for shift in range(window):
                 _keep_larger(best[0], line[shift:], carried)
                 for rank in range(1, ranks):
                     _pass_down(best[rank], carried)
-        for x in range(width):
-            taken = max(int(_BRIGHTEST_SHARE * counts[row, x] + 0.5), 1)
-            for rank in range(taken):
-                means[row, x] += best[rank, x]
-            means[row, x] = means[row, x] / taken + image[row, x] * 0
-            shares[row, x] = taken / counts[row, x]
-    return means, shares
+        _count_brightest(taken[row], counts[row])
+        for rank in range(ranks):
+            _add_if_taken(sums[row], best[rank], taken[row], rank)
+    return quotient(sums, taken, image), quotient(taken, counts, image)
 
 
 @kernel
@@ -117,3 +118,17 @@ def _pass_down(best: np.ndarray, carried: np.ndarray) -> None:
     for x in range(len(best)):
         old, new = best[x], carried[x]
         best[x], carried[x] = (new if new > old else old), (old if new > old else new)
+
+
+@kernel
+def _count_brightest(taken: np.ndarray, counts: np.ndarray) -> None:
+    for x in range(len(taken)):
+        count = np.floor(_BRIGHTEST_SHARE * counts[x] + 0.5)
+        taken[x] = count if count > 1 else 1
+
+
+@kernel
+def _add_if_taken(sums: np.ndarray, values: np.ndarray, taken: np.ndarray, rank: int) -> None:
+    for x in range(len(sums)):
+        value = values[x]
+        sums[x] += value if rank < taken[x] else 0

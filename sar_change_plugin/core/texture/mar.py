@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._box import box_sum
+from .._box import box_sum, zeroed
 from .._checks import check_window
 from .._jit import kernel
 from ..errors import InputError
 from ..radiometry import without_zeros
-from ..rasters import Lazy, Raster, windowed
-from ..tiling import Runner, whole
+from ..rasters import Lazy, Raster, placed, read
+from ..tiling import Runner, Window, whole
 
 # (rows down, columns right). The first four are the first-order neighbourhood.
 NEIGHBOURS = ((-1, 0), (0, -1), (0, 1), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1))
@@ -36,18 +36,22 @@ def mar_texture(
         raise InputError(f"The neighbourhood's order must be 1 or 2, not {order}.")
     offsets = np.array([*NEIGHBOURS[: 4 * order], (0, 0)])
     bands = 3 + (4 * order if weights else 0)
-    halo = window // 2 + 1
+    halo, (rows, columns) = window // 2 + 1, intensity.shape
+    # Nodata goes around the scene and not around each tile: blocks without it are much faster.
+    framed = placed(
+        without_zeros(intensity, runner), halo, halo, (rows + 2 * halo, columns + 2 * halo)
+    )
 
-    def fit_tile(tile: np.ndarray) -> np.ndarray:
-        logs = np.pad(np.log(tile, dtype=np.float64), halo, constant_values=np.nan)
-        result = np.empty((bands, *tile.shape), np.float32)
-        for part in whole(tile.shape).tiles(max(_BLOCK, 3 * window)):
+    def produce(area: Window) -> np.ndarray:
+        tile = read(framed, area.shifted(halo, halo).grown(halo, framed.shape))
+        logs = np.log(tile, dtype=np.float64)
+        result = np.empty((bands, *area.shape), np.float32)
+        for part in whole(area.shape).tiles(max(_BLOCK, 3 * window)):
             block = logs[part.top : part.bottom + 2 * halo, part.left : part.right + 2 * halo]
             result[part.key] = _fit_block(np.ascontiguousarray(block), offsets, window)[:bands]
-        result[:, np.isnan(tile)] = np.nan
-        return result
+        return result + tile[halo:-halo, halo:-halo] * np.float32(0)
 
-    return windowed(fit_tile, without_zeros(intensity, runner), halo=halo, bands=bands)
+    return Lazy(produce, (bands, rows, columns))
 
 
 @kernel
@@ -59,7 +63,7 @@ def _fit_block(logs: np.ndarray, offsets: np.ndarray, window: int) -> np.ndarray
     valid = np.where(np.isnan(logs), 0.0, 1.0)
     if not valid.any():
         return result
-    values = np.where(np.isnan(logs), 0.0, logs)
+    values = zeroed(logs)
     means = box_sum(values, window, window) / box_sum(valid, window, window)
     sums, places = _window_sums(values, valid, offsets, window)
     matrix = np.empty((size, size, width))
@@ -71,18 +75,20 @@ def _fit_block(logs: np.ndarray, offsets: np.ndarray, window: int) -> np.ndarray
             for j in range(i, size):
                 second = _line(sums, places[j, size], row + halo, halo)
                 product, target = _line(sums, places[i, j], row + halo, halo), matrix[i, j]
-                for x in range(width):
-                    cross = first[x] + second[x] - count[x] * mean[x]
-                    target[x] = product[x] - mean[x] * cross
+                _centre(target, product, first, second, count, mean)
         _solve(matrix, count)
-        for x in range(width):
+        x = 0
+        while x < width:
             residual = max(matrix[size - 1, size - 1, x], 0.0) / max(count[x], 1.0)
             result[1, row, x] = residual if residual > _RIDGE else 0.0
             result[2, row, x] = mean[x]
+            x += 1
         for i in range(size - 1):
-            for x in range(width):
+            x = 0
+            while x < width:
                 result[3 + i, row, x] = matrix[i, size - 1, x]
                 result[0, row, x] += matrix[i, size - 1, x] / (size - 1)
+                x += 1
     return result
 
 
@@ -133,14 +139,30 @@ def _product(first: np.ndarray, second: np.ndarray, down: int, right: int) -> np
     start = max(-right, 0)
     for row in range(max(-down, 0), min(height, height - down)):
         target, a, b = result[row, start:], first[row, start:], second[row + down, start + right :]
-        for x in range(width - abs(right)):
+        x = 0
+        while x < width - abs(right):
             target[x] = a[x] * b[x]
+            x += 1
     return result
 
 
 @kernel
 def _line(sums: list[np.ndarray], place: np.ndarray, row: int, column: int) -> np.ndarray:
     return sums[place[0]][row + place[1], column + place[2] :]
+
+
+@kernel
+def _centre(
+    target: np.ndarray,
+    product: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    count: np.ndarray,
+    mean: np.ndarray,
+) -> None:
+    """Σ (a − δ)(b − δ) from Σ ab, Σ a and Σ b."""
+    for x in range(len(target)):
+        target[x] = product[x] - mean[x] * (first[x] + second[x] - count[x] * mean[x])
 
 
 @kernel
@@ -158,20 +180,29 @@ def _solve(matrix: np.ndarray, count: np.ndarray) -> None:
                 matrix[i, last, x] = 0.0
     for i in range(last):
         pivot = matrix[i, i]
-        for x in range(width):
+        x = 0
+        while x < width:
             pivot[x] = 1 / (max(pivot[x], 0.0) + _RIDGE * (count[x] + 1))
+            x += 1
         for j in range(i + 1, size):
             leading = matrix[i, j]
-            for x in range(width):
+            x = 0
+            while x < width:
                 factor[x] = leading[x] * pivot[x]
+                x += 1
             for k in range(j, size):
-                _subtract_product(matrix[j, k], factor, matrix[i, k])
+                x = 0
+                while x < width:
+                    matrix[j, k, x] -= factor[x] * matrix[i, k, x]
+                    x += 1
     for i in range(last - 1, -1, -1):
         weight, pivot = matrix[i, last], matrix[i, i]
         for j in range(i + 1, last):
             _subtract_product(weight, matrix[i, j], matrix[j, last])
-        for x in range(width):
+        x = 0
+        while x < width:
             weight[x] *= pivot[x]
+            x += 1
 
 
 @kernel

@@ -158,9 +158,13 @@ def _mean_deviation(band: np.ndarray, window: int) -> np.ndarray:
                 start = max(-shift, 0)
                 total, mean = result[row, start:], means[row, start:]
                 values = band[source, start + shift :]
-                for x in range(width - abs(shift)):
+                x = 0
+                while x < width - abs(shift):
                     deviation = abs(values[x] - mean[x])
                     total[x] += deviation if deviation == deviation else np.float32(0)
-        for x in range(width):
+                    x += 1
+        x = 0
+        while x < width:
             result[row, x] = result[row, x] / counts[row, x] + band[row, x] * 0
+            x += 1
     return result

@@ -1,0 +1,177 @@
+"""The real command line, the workflows, and installations that are not ideal."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sar_change_plugin.core._dependencies import install_advice
+from scripts.headless import ROOT, QgisProcess, qgis_environment
+from scripts.rasters import read
+from tests.cases import ALL
+from tests.support import find, is_optional, kappa
+
+
+@pytest.mark.parametrize("algorithm", ALL)
+def test_only_the_essentials_are_needed(qgis, qgis_process, cases, algorithm):
+    required = [o for o in find(algorithm).destinationParameterDefinitions() if not is_optional(o)]
+    outputs = {o.name(): qgis.folder / f"result.{o.defaultFileExtension()}" for o in required}
+    results = qgis_process.run(algorithm, **cases[algorithm].written(qgis), **outputs)
+    assert results
+    assert all(Path(results[name]).exists() for name in outputs)
+
+
+def test_make_run(tmp_path, data):
+    def make_run(*arguments):
+        command = ["make", "run", f"OUTPUT_FOLDER={tmp_path}", *arguments]
+        return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+    assert f"{tmp_path}/report.html" in make_run().stdout
+    assert kappa(read(tmp_path / "change.tif"), read(tmp_path / "example/flood_truth.tif")) > 0.9
+    scene = data / "change/ottawa"
+    make_run(f"BEFORE={scene}/before.tif", f"AFTER={scene}/after.tif")
+    assert kappa(read(tmp_path / "change.tif") > 0, read(scene / "truth.tif")) > 0.9
+    assert "cannot be opened" in make_run("BEFORE=no such.tif", "AFTER=b.tif").stderr
+
+
+@pytest.fixture(params=["toolbox", "file"])
+def workflow(request, qgis_process, examples, tmp_path):
+    def run(name, output, **inputs):
+        path = ROOT / "sar_change_plugin" / "models" / f"{name}.model3"
+        model = f"workflow{name.replace('_', '')}"
+        files = {
+            key: examples / f"{value}.tif" if isinstance(value, str) else value
+            for key, value in inputs.items()
+        }
+        outputs = {
+            o.name(): tmp_path / f"{o.name().rpartition(':')[2]}.{o.defaultFileExtension()}"
+            for o in find(model).destinationParameterDefinitions()
+        }
+        qgis_process.run(model if request.param == "toolbox" else str(path), **files, **outputs)
+        return read(tmp_path / f"{output}.tif")
+
+    return run
+
+
+def test_the_texture_workflow(workflow, examples):
+    found = workflow("texture_change", "TEXTURE", BEFORE="texture_before", AFTER="texture_after")
+    assert kappa(found, read(examples / "texture_truth.tif")) > 0.85
+
+
+def test_the_land_cover_workflow(workflow, examples):
+    found = workflow("land_cover", "LAND_COVER", INPUT="land_cover")
+    assert kappa(found, read(examples / "land_cover_truth.tif")) > 0.9
+
+
+def test_the_damage_workflow(workflow, examples):
+    slcs = {date.upper(): f"quake_{date}" for date in ("earlier", "before", "after")}
+    found = workflow("earthquake_damage", "DAMAGE", TRAINING_RASTER="quake_training", **slcs)
+    assert kappa(found[found != 255], read(examples / "quake_truth.tif")[found != 255]) > 0.8
+
+
+def test_the_subsidence_workflow(workflow, examples):
+    slcs = {
+        "REFERENCE": "slc_reference",
+        "TOPO_SECONDARY": "slc_topography",
+        "DEFO_SECONDARY": "slc_deformation",
+    }
+    found = workflow("subsidence", "DISPLACEMENT", TOPO_BASELINE=150, DEFO_BASELINE=-60, **slcs)
+    assert np.sqrt(np.nanmean((found - read(examples / "subsidence_truth.tif")) ** 2)) < 1
+
+
+def test_loading_imports_nothing_heavy(tmp_path):
+    script = (
+        "import sys; from qgis.core import QgsApplication; app = QgsApplication([], False)\n"
+        "before = set(sys.modules); import sar_change_plugin\n"
+        "plugin = sar_change_plugin.classFactory(None); plugin.initProcessing()\n"
+        "print(*{name.split('.')[0] for name in set(sys.modules) - before})"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=ROOT,
+        env=qgis_environment(tmp_path),
+        capture_output=True,
+        text=True,
+    ).stdout.split()
+    assert "sar_change_plugin" in loaded
+    assert not {"numpy", "scipy", "numba", "sklearn", "pywt", "matplotlib", "osgeo"} & set(loaded)
+
+
+def test_broken_packages_are_named_with_their_remedy(qgis, cases, tmp_path):
+    broken = tmp_path / "broken"
+    broken.mkdir()
+    for name in ("numba", "sklearn", "pywt", "whirlwind"):
+        (broken / f"{name}.py").write_text("raise SystemError('built for another NumPy')")
+    process = QgisProcess(tmp_path / "profile", PYTHONPATH=str(broken))
+    listed = process.call("list").stdout
+    assert all(f"sarchange:{name}\t" in listed for name in ALL)
+    assert (
+        process.run("checkinstallation")["MISSING"]
+        == "numba, scikit-learn, PyWavelets, whirlwind-insar"
+    )
+    output = {"OUTPUT": tmp_path / "out.tif"}
+    with pytest.raises(
+        RuntimeError, match=r"^The Python package numba is .* does not load.*python3-numba"
+    ):
+        process.run("detectchange", **cases["detectchange"].written(qgis), **output)
+    with pytest.raises(RuntimeError, match="pip install --user whirlwind-insar"):
+        process.run("unwrap", METHOD=2, **cases["unwrap"].written(qgis), **output)
+    assert process.run("unwrap", **cases["unwrap"].written(qgis), **output)
+
+
+@pytest.mark.parametrize("package", ["numba", "sklearn", "pywt"])
+def test_an_algorithm_needs_no_package_that_it_does_not_check(qgis, cases, package, tmp_path):
+    calls = {}
+    for name in ALL:
+        (folder := tmp_path / name).mkdir()
+        calls[name] = {
+            k: list(map(str, v)) if isinstance(v, list) else str(v)
+            for k, v in cases[name].written(type(qgis)(folder)).items()
+        }
+    script = f"""
+import os, pathlib, sys
+sys.modules[{package!r}] = None
+from scripts.headless import start_qgis
+from tests.support import Session
+start_qgis(pathlib.Path({str(tmp_path / "profile")!r}))
+for name, parameters in {calls!r}.items():
+    try:
+        Session(pathlib.Path({str(tmp_path)!r}, name)).run(name, "*", **parameters)
+    except Exception as error:
+        assert str(error).startswith("The Python package"), error
+os._exit(0)
+"""
+    finished = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True
+    )
+    assert finished.returncode == 0, finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("platform", "words"), [("win32", "OSGeo4W Shell"), ("darwin", "QGIS.app")]
+)
+def test_advice_fits_the_platform_and_keeps_numpy(platform, words):
+    advice = install_advice("sklearn", platform)
+    assert words in advice
+    assert f"scikit-learn numpy=={np.__version__}" in advice
+
+
+def test_kernels_compile_where_no_folder_is_writable(qgis, cases, tmp_path):
+    """Root can write anywhere, so plain files stand where the cache folders would go."""
+    plugin = tmp_path / "plugins" / "sar_change_plugin"
+    shutil.copytree(
+        ROOT / "sar_change_plugin", plugin, ignore=shutil.ignore_patterns("__pycache__")
+    )
+    shutil.copy(ROOT / "metadata.txt", plugin)
+    for folder in [plugin, *filter(Path.is_dir, plugin.rglob("*"))]:
+        (folder / "__pycache__").touch()
+    process = QgisProcess(tmp_path / "profile", plugin.parent, XDG_CACHE_HOME=os.devnull)
+    inputs = cases["leefilter"].written(qgis)
+    command = process.command("leefilter", OUTPUT=tmp_path / "a.tif", **inputs)
+    assert "Compiling" in process.call(*command[2:]).stdout
+    np.testing.assert_allclose(read(tmp_path / "a.tif"), qgis.pixels("leefilter", **inputs), 1e-6)
+    assert not list(tmp_path.rglob("*.nbi"))
