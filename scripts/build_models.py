@@ -26,12 +26,12 @@ class Workflow:
         algorithm: str,
         asks: dict[str, str | tuple[str, str]],
         takes: dict[str, str] | None = None,
-        gives: dict[str, tuple[str, str]] | None = None,
+        gives: dict[str, str] | None = None,
         **fixed: Any,
     ) -> None:
         """asks: parameter → the model's input, with a new label if it needs one.
         takes: parameter → "step.OUTPUT".
-        gives: output → the model's output and its label.
+        gives: output → the model's output, which is also its layer's name.
         """
         from qgis.core import (
             QgsProcessingModelChildAlgorithm,
@@ -55,8 +55,8 @@ class Workflow:
         for parameter, value in fixed.items():
             child.addParameterSources(parameter, [source.fromStaticValue(value)])
         outputs = {}
-        for row, (output, (name, label)) in enumerate((gives or {}).items()):
-            outputs[name] = QgsProcessingModelOutput(name, label)
+        for row, (output, name) in enumerate((gives or {}).items()):
+            outputs[name] = QgsProcessingModelOutput(name, name)
             outputs[name].setChildId(child.childId())
             outputs[name].setChildOutputName(output)
             outputs[name].setPosition(place + QPointF(40, 2 * _ROW + 50 * row))
@@ -94,8 +94,8 @@ def texture_change() -> None:
         "brightness beside it. Try it on texture_before and texture_after from the example data.",
     )
     pair: dict[str, Any] = {"BEFORE": "BEFORE", "AFTER": "AFTER"}
-    flow.step("texturechange", pair, gives={"OUTPUT": ("TEXTURE", "Texture change")})
-    flow.step("detectchange", pair, gives={"OUTPUT": ("BRIGHTNESS", "Brightness change")})
+    flow.step("texturechange", pair, gives={"OUTPUT": "Texture change"})
+    flow.step("detectchange", pair, gives={"OUTPUT": "Brightness change"})
     flow.save("texture_change")
 
 
@@ -110,7 +110,7 @@ def land_cover() -> None:
         "labelclusters",
         {"INPUT": "INPUT"},
         {"SEGMENTS": "pcakmeans.OUTPUT"},
-        {"OUTPUT": ("LAND_COVER", "Land cover"), "REPORT": ("REPORT", "Evidence for the labels")},
+        {"OUTPUT": "Land cover", "REPORT": "Evidence for the labels"},
     )
     flow.save("land_cover")
 
@@ -132,7 +132,7 @@ def earthquake_damage() -> None:
         "coherencedamage",
         {"TRAINING_RASTER": ("TRAINING_RASTER", "Training raster")},
         {"BEFORE": "coherence.OUTPUT", "AFTER": "coherence_1.OUTPUT"},
-        {"OUTPUT": ("DAMAGE", "Damage"), "REPORT": ("REPORT", "Damage report")},
+        {"OUTPUT": "Damage", "REPORT": "Damage report"},
     )
     flow.save("earthquake_damage")
 
@@ -156,7 +156,7 @@ def subsidence() -> None:
         "dinsar",
         {name: name for name in asked},
         {"TOPO_SECONDARY": "coregister.OUTPUT", "DEFO_SECONDARY": "coregister_1.OUTPUT"},
-        {"OUTPUT": ("DISPLACEMENT", "Displacement"), "CLASSES": ("CLASSES", "Subsidence classes")},
+        {"OUTPUT": "Displacement", "CLASSES": "Subsidence classes"},
         COREGISTER=False,
     )
     flow.save("subsidence")

@@ -50,8 +50,8 @@ class QgisProcess:
         finished = self.call(*self.command(algorithm, **parameters)[1:])
         if finished.returncode != 0:
             output = finished.stderr.strip() or finished.stdout.strip()
-            message = output if "Traceback" in output else output.rpartition("ERROR:\t")[2]
-            raise RuntimeError("\n".join(dict.fromkeys(message.splitlines())))
+            last_line = output.rpartition("\n")[2].removeprefix("ERROR:").strip()
+            raise RuntimeError(output if "Traceback" in output else last_line)
         return json.loads(finished.stdout[finished.stdout.index("{") :])["results"]
 
 

@@ -12,7 +12,7 @@ from .headless import PACKAGE, ROOT
 
 
 def texts() -> list[str]:
-    """Raises ValueError for a `tr` whose text is not a literal, since no translator could see it."""
+    """Raises ValueError for a `tr` of anything but a literal, which no translator would see."""
     found = set()
     for path in (ROOT / PACKAGE).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

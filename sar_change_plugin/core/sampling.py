@@ -64,8 +64,8 @@ def sample_pixels(
         places = np.flatnonzero(valid_pixels(tile))
         keep = int(share * len(places)) + 16
         if keep < len(places):
-            random = np.random.default_rng([seed, window.top, window.left])
-            places = random.choice(places, keep, replace=False)
+            rng = np.random.default_rng([seed, window.top, window.left])
+            places = rng.choice(places, keep, replace=False)
         return tile.reshape(band_count(raster), -1)[:, places].T
 
     return np.vstack(sample_blocks(raster, runner, count=blocks, side=side, seed=seed, take=pixels))

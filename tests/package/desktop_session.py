@@ -76,7 +76,7 @@ def run_batch():
 def open_in_modeler(name):
     from processing.gui.ProviderActions import ProviderContextMenuActions
 
-    [action] = [one for one in ProviderContextMenuActions.actions if "Modeler" in one.name]
+    [action] = [one for one in ProviderContextMenuActions.actions if "Modeler" in str(one.name)]
     action.setData(QgsApplication.processingRegistry().algorithmById(f"sarchange:{name}"), None)
     assert action.isEnabled()
     action.execute()

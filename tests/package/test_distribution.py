@@ -64,12 +64,9 @@ def dotted_names():
         }
         yield from ((module, [name]) for name, module in origins.items())
         for node in ast.walk(tree):
-            if (
-                isinstance(node, ast.Attribute)
-                and (parts := ast.unparse(node).split("."))[0] in origins
-            ):
-                if all(part.isidentifier() for part in parts):
-                    yield origins[parts[0]], parts
+            parts = ast.unparse(node).split(".") if isinstance(node, ast.Attribute) else [""]
+            if parts[0] in origins and all(part.isidentifier() for part in parts):
+                yield origins[parts[0]], parts
 
 
 def test_every_qt_name_exists_in_qt_6():

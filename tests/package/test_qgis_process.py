@@ -58,18 +58,20 @@ def workflow(request, qgis_process, examples, tmp_path):
 
 
 def test_the_texture_workflow(workflow, examples):
-    found = workflow("texture_change", "TEXTURE", BEFORE="texture_before", AFTER="texture_after")
+    found = workflow(
+        "texture_change", "Texture change", BEFORE="texture_before", AFTER="texture_after"
+    )
     assert kappa(found, read(examples / "texture_truth.tif")) > 0.85
 
 
 def test_the_land_cover_workflow(workflow, examples):
-    found = workflow("land_cover", "LAND_COVER", INPUT="land_cover")
+    found = workflow("land_cover", "Land cover", INPUT="land_cover")
     assert kappa(found, read(examples / "land_cover_truth.tif")) > 0.9
 
 
 def test_the_damage_workflow(workflow, examples):
     slcs = {date.upper(): f"quake_{date}" for date in ("earlier", "before", "after")}
-    found = workflow("earthquake_damage", "DAMAGE", TRAINING_RASTER="quake_training", **slcs)
+    found = workflow("earthquake_damage", "Damage", TRAINING_RASTER="quake_training", **slcs)
     assert kappa(found[found != 255], read(examples / "quake_truth.tif")[found != 255]) > 0.8
 
 
@@ -79,7 +81,7 @@ def test_the_subsidence_workflow(workflow, examples):
         "TOPO_SECONDARY": "slc_topography",
         "DEFO_SECONDARY": "slc_deformation",
     }
-    found = workflow("subsidence", "DISPLACEMENT", TOPO_BASELINE=150, DEFO_BASELINE=-60, **slcs)
+    found = workflow("subsidence", "Displacement", TOPO_BASELINE=150, DEFO_BASELINE=-60, **slcs)
     assert np.sqrt(np.nanmean((found - read(examples / "subsidence_truth.tif")) ** 2)) < 1
 
 

@@ -102,5 +102,5 @@ def _thread_count(context: QgsProcessingContext) -> int:
 def _announcing_compilation(feedback: QgsProcessingFeedback) -> Any:
     from ...core._jit import on_first_compile
 
-    message = tr("Compiling for this computer. This takes a few seconds, on the first run only.")
+    message = tr("Compiling for this computer. This can take half a minute, on the first run only.")
     return on_first_compile(lambda: feedback.pushInfo(message))

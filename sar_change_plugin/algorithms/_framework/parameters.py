@@ -53,7 +53,7 @@ def optional(definition: Definition) -> Definition:
     return definition
 
 
-def extra(destination: Definition) -> Definition:
+def on_request(destination: Definition) -> Definition:
     """An output that is skipped unless the user asks for it."""
     destination.setCreateByDefault(False)
     return optional(destination)
@@ -111,9 +111,12 @@ def matrix(
 def number(
     name: str, label: str, help: str, default: float | None, low: float, high: float
 ) -> Definition:
-    return _with(
-        help, QgsProcessingParameterNumber(name, label, _NUMBER.Double, default, False, low, high)
+    definition = QgsProcessingParameterNumber(
+        name, label, _NUMBER.Double, default, False, low, high
     )
+    if (default is not None or low < 0) and high < 1e9:  # the rest need QGIS's six decimals
+        definition.setMetadata({"widget_wrapper": {"decimals": 2}})
+    return _with(help, definition)
 
 
 def integer(

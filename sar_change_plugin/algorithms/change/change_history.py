@@ -47,10 +47,10 @@ class ChangeHistory(Algorithm):
             *_parameters.sensitivity(),
             *p.advanced(p.band(None), radar.scale(), radar.zeros()),
             p.raster_output("OUTPUT", tr("Cumulative change"), tr("0 never, 1 at least once.")),
-            p.extra(p.raster_output("COUNT", tr("Number of changes"), tr("For each pixel."))),
-            p.extra(p.raster_output("FIRST_CHANGE", tr("Date of first change"), dated)),
-            p.extra(p.raster_output("LAST_CHANGE", tr("Date of last change"), dated)),
-            p.extra(p.table_output("TABLE", tr("Change by date"), tr("The report's table."))),
+            p.on_request(p.raster_output("COUNT", tr("Number of changes"), tr("For each pixel."))),
+            p.on_request(p.raster_output("FIRST_CHANGE", tr("Date of first change"), dated)),
+            p.on_request(p.raster_output("LAST_CHANGE", tr("Date of last change"), dated)),
+            p.on_request(p.table_output("TABLE", tr("Change by date"), tr("The report's table."))),
             p.report(tr("The changed area over time.")),
         ]
 

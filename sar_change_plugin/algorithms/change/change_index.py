@@ -62,7 +62,9 @@ class ChangeIndex(Algorithm):
             ),
             *radar.pair_options(),
             p.raster_output("OUTPUT", tr("Change index"), tr("The value of the index.")),
-            p.extra(p.raster_output("CHANGE", tr("Thresholded change"), tr("0 none, 1 change."))),
+            p.on_request(
+                p.raster_output("CHANGE", tr("Thresholded change"), tr("0 none, 1 change."))
+            ),
             p.result_number("THRESHOLD_USED", tr("Threshold used")),
         ]
 

@@ -52,14 +52,14 @@ class DetectChange(Algorithm):
             ),
             *radar.pair_options(),
             p.raster_output("OUTPUT", tr("Change map"), tr("0 none, 1 darker, 2 brighter.")),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "CHANGE_DB",
                     tr("Change in dB"),
                     tr("Denoised, after minus before, with a band for each polarisation."),
                 )
             ),
-            p.extra(
+            p.on_request(
                 p.polygon_output(
                     "POLYGONS",
                     tr("Changed patches"),
@@ -116,8 +116,8 @@ def _legend() -> Classes:
 def _log_findings(job: Job, found: ChangeMap) -> None:
     job.log.info(
         tr(
-            "Noise: {noise:.1f} dB. Patches need a core beyond {core:.1f} dB and reach out to "
-            "{edge:.1f} dB."
+            "Noise: {noise:.1f} dB. A patch must reach {core:.1f} dB, and is outlined at about "
+            "half of its strength, or at {edge:.1f} dB if that is less."
         ).format(noise=found.noise_db, core=found.thresholds.core_db, edge=found.thresholds.edge_db)
     )
     offset = max(found.offsets_db, key=abs)
@@ -125,7 +125,7 @@ def _log_findings(job: Job, found: ChangeMap) -> None:
     if abs(offset) > 3:
         advice = tr("That is much: check that the dates share a calibration and scale.")
         job.log.warning(f"{message} {advice}")
-    elif offset:
+    elif abs(offset) >= 0.05:
         job.log.info(message)
 
 
@@ -150,13 +150,13 @@ def _add_findings(report: Report, found: ChangeMap, grid: Grid, legend: Classes)
     report.heading(tr("Thresholds"))
     core, edge, _ = found.thresholds
     marks = {
-        tr("Edge of a patch"): (-edge, edge),
-        tr("Core of a patch"): (-core, core),
+        tr("Outline of strong patches"): (-edge, edge),
+        tr("Least strength of a patch"): (-core, core),
     }
     report.figure(
         plots.histogram(tr("Change (dB)"), found.edges_db, found.counts, marks),
         tr(
-            "A patch is kept if it has a core beyond ±{core:.1f} dB, and ends at ±{edge:.1f} dB, "
-            "or at half of its own peak if that is lower."
+            "A patch must reach ±{core:.1f} dB. It is outlined at about half of its strength, or "
+            "at ±{edge:.1f} dB if that is less."
         ).format(core=core, edge=edge),
     )

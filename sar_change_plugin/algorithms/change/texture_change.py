@@ -53,7 +53,7 @@ class TextureChange(Algorithm):
             *radar.polarisation_options(),
             *radar.pair_options(),
             p.raster_output("OUTPUT", tr("Texture change"), tr("0 none, 1 change.")),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "CHANGE_INDEX",
                     tr("Texture change index"),

@@ -65,7 +65,7 @@ class WeibullChange(Algorithm):
             ),
             *radar.pair_options(),
             p.raster_output("OUTPUT", tr("Change by Weibull fit"), tr("0 none, 1 change.")),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "FITS", tr("Weibull fits"), tr("Bands: shape α, scale β, location γ and χ².")
                 )

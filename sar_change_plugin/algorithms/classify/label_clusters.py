@@ -67,7 +67,7 @@ class LabelClusters(Algorithm):
             ),
             *radar.image_options(),
             p.raster_output("OUTPUT", tr("Land cover"), tr("1 water, 2 vegetation, 3 urban.")),
-            p.extra(p.table_output("TABLE", tr("Evidence"), tr("A row for each cluster."))),
+            p.on_request(p.table_output("TABLE", tr("Evidence"), tr("A row for each cluster."))),
             p.report(tr("The map, and the evidence for each label.")),
         ]
 

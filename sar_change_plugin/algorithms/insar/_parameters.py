@@ -143,14 +143,14 @@ def displacement_outputs() -> list[p.Definition]:
             tr("Line-of-sight displacement"),
             tr("Millimetres towards the satellite; subsidence is negative."),
         ),
-        p.extra(
+        p.on_request(
             p.raster_output(
                 "VERTICAL",
                 tr("Vertical displacement"),
                 tr("Millimetres, if nothing moved sideways."),
             )
         ),
-        p.extra(
+        p.on_request(
             p.raster_output(
                 "CLASSES",
                 tr("Subsidence classes"),

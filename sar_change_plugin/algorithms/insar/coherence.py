@@ -89,7 +89,7 @@ class Coherence(Algorithm):
             p.optional(
                 p.raster_output("PHASE", tr("Wrapped phase"), tr("Radians, to view or unwrap."))
             ),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "INTERFEROGRAM",
                     tr("Complex interferogram"),

@@ -51,7 +51,7 @@ class CoherenceDamage(Algorithm):
             p.raster_output(
                 "OUTPUT", tr("Damage"), tr("Classes with training data; else the loss.")
             ),
-            p.extra(
+            p.on_request(
                 p.raster_output("LOSS", tr("Coherence loss"), tr("Mean before less mean across."))
             ),
             p.report(tr("The maps and, with training data, the accuracy.")),

@@ -82,7 +82,7 @@ class Dinsar(Algorithm):
             *_parameters.unwrapping(),
             *radar.complex_options(_LABELS),
             *_parameters.displacement_outputs(),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "HEIGHT",
                     tr("Relative height"),
@@ -92,8 +92,10 @@ class Dinsar(Algorithm):
                     ),
                 )
             ),
-            p.extra(p.raster_output("COHERENCE", tr("Coherence"), tr("Of the deformation pair."))),
-            p.extra(
+            p.on_request(
+                p.raster_output("COHERENCE", tr("Coherence"), tr("Of the deformation pair."))
+            ),
+            p.on_request(
                 p.raster_output(
                     "COMPONENTS", tr("Connected components"), tr("1 is tied to the reference.")
                 )

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -104,7 +104,7 @@ class SelectPairs(Algorithm):
             p.table_output(
                 "OUTPUT", tr("Pairs"), tr("All pairs, with the reason for each rejection.")
             ),
-            p.extra(
+            p.on_request(
                 p.table_output(
                     "TRIPLES", tr("Triples"), tr("With the baselines for three-pass DInSAR.")
                 )
@@ -133,18 +133,10 @@ class SelectPairs(Algorithm):
         )
         if report := job.outputs.new_report():
             _add_plot(report, acquisitions, usable)
-            for title, columns, rows in (
-                (
-                    tr("Pairs"),
-                    _PAIR_COLUMNS,
-                    map(_pair_row, sorted(pairs, key=lambda pair: bool(pair.objections))),
-                ),
-                (tr("Triples"), _TRIPLE_COLUMNS, map(_triple_row, assess_triples(pairs, limits))),
-            ):
-                report.heading(title)
-                report.table(list(columns.values()), islice(rows, _MOST_REPORT_ROWS))
-                if next(rows, None):
-                    report.paragraph(tr("There are more: see the CSV file."))
+            ranked = sorted(pairs, key=lambda pair: bool(pair.objections))
+            _add_table(report, tr("Pairs"), _PAIR_COLUMNS, map(_pair_row, ranked))
+            triples = map(_triple_row, assess_triples(pairs, limits))
+            _add_table(report, tr("Triples"), _TRIPLE_COLUMNS, triples)
             job.outputs.report(report)
         return {"USABLE_PAIRS": len(usable)}
 
@@ -196,3 +188,22 @@ def _add_plot(report: Report, acquisitions: list[Acquisition], usable: list[Pair
         )
     figure = plots.lines(tr("Date"), tr("Perpendicular baseline (m)"), *series)
     report.figure(figure, tr("Dots are acquisitions, and lines are usable pairs."))
+
+
+def _add_table(
+    report: Report, title: str, columns: dict[str, str], rows: Iterator[list[object]]
+) -> None:
+    """Without the dates and the empty columns, so that the verdict fits on the page."""
+    report.heading(title)
+    first = list(islice(rows, _MOST_REPORT_ROWS))
+    if not first:
+        report.paragraph(tr("There are none."))
+        return
+    shown = [
+        (label, cells)
+        for (key, label), cells in zip(columns.items(), zip(*first))
+        if not key.endswith("_date") and any(cell not in (None, "") for cell in cells)
+    ]
+    report.table([label for label, _ in shown], zip(*(cells for _, cells in shown)))
+    if next(rows, None):
+        report.paragraph(tr("There are more: see the CSV file."))

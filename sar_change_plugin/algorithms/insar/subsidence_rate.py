@@ -51,24 +51,24 @@ class SubsidenceRate(Algorithm):
             p.raster_output(
                 "OUTPUT", tr("Line-of-sight velocity"), tr("mm/year; subsidence is negative.")
             ),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "VERTICAL", tr("Vertical velocity"), tr("mm/year, if nothing moved sideways.")
                 )
             ),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "UNCERTAINTY", tr("Velocity uncertainty"), tr("One standard error, in mm/year.")
                 )
             ),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "SERIES",
                     tr("Time series"),
                     tr("mm since the first date; a band for each date."),
                 )
             ),
-            p.extra(
+            p.on_request(
                 p.raster_output(
                     "CLOSURE", tr("Unclosed loops"), tr("How many miss by over half a cycle.")
                 )
@@ -107,7 +107,7 @@ class SubsidenceRate(Algorithm):
             job.log.warning(
                 tr(
                     "{n} of {loops} loops fail to close on more than 1 % of the pixels: some pairs "
-                    "have unwrapping errors."
+                    "have unwrapping errors, or had ramps removed on their own."
                 ).format(n=doubtful, loops=len(misses))
             )
         stored, rate = reference.metadata, "mm/year"

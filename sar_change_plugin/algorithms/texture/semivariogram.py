@@ -48,8 +48,12 @@ class Semivariogram(Algorithm):
             p.integer("MAX_LAG", tr("Largest lag (pixels)"), tr("The paper uses 10."), 10, 1, 100),
             *radar.pair_options("INPUT", tr("Radar image")),
             p.report(tr("The lag matrix, the curve and the fitted models.")),
-            p.extra(p.table_output("TABLE", tr("Curve"), tr("The curve and both models, by lag."))),
-            p.extra(p.table_output("MATRIX", tr("Lag matrix"), tr("By lag in rows and columns."))),
+            p.on_request(
+                p.table_output("TABLE", tr("Curve"), tr("The curve and both models, by lag."))
+            ),
+            p.on_request(
+                p.table_output("MATRIX", tr("Lag matrix"), tr("By lag in rows and columns."))
+            ),
             p.result_text("MODEL", tr("Best model of the first image")),
             p.result_number("NUGGET", tr("Its nugget")),
             p.result_number("SILL", tr("Its sill")),
@@ -69,10 +73,17 @@ class Semivariogram(Algorithm):
             name: [fit_model(one.curve(), kind) for kind in MODELS] for name, one in found.items()
         }
         _write_tables(job, found, fits)
+        best = max(fits[names[0]], key=lambda model: model.r_squared)
+        if best.range > job.integer("MAX_LAG"):
+            job.log.warning(
+                tr(
+                    "The curve has not levelled off, so its sill and range are guesses. Raise the "
+                    "largest lag."
+                )
+            )
         if report := job.outputs.new_report():
             _add_plots(report, found, fits)
             job.outputs.report(report)
-        best = max(fits[names[0]], key=lambda model: model.r_squared)
         return {"MODEL": best.kind, "NUGGET": best.nugget, "SILL": best.sill, "RANGE": best.range}
 
 

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from ...presentation.styles import Style
 
 # In the open Atlantic, so that nobody takes the examples for a real place.
-_EPSG, _TRANSFORM = 32625, (500_000.0, 10.0, 0.0, 3_400_000.0, 0.0, -10.0)
+_EPSG, _WEST, _NORTH = 32625, 500_000, 3_400_000
+_PIXEL, _SPACING = 10, 4200  # metres
 
 
 class ExampleData(Algorithm):
@@ -46,18 +47,15 @@ class ExampleData(Algorithm):
         from .._framework.outputs import Product
 
         simulating, writing = job.runner.split(1, 1)
-        images = simulating.call(lambda: example_images(job.integer("SEED")))
-        products = {}
-        for name, pixels in images.items():
-            is_input = not name.endswith("_truth")
-            job.outputs.add(
-                name,
-                Path(job.outputs.folder("OUTPUT"), f"{name}.tif"),
-                load=is_input and job.flag("LOAD"),
-            )
-            style, unit = _look(name)
-            products[name] = Product(pixels, style, unit)
-        job.outputs.rasters(Grid(*SHAPE, _TRANSFORM, crs_of_epsg(_EPSG)), writing, products)
+        examples = simulating.call(lambda: example_images(job.integer("SEED")))
+        for number, (images, part) in enumerate(zip(examples, writing.split(*[1] * len(examples)))):
+            for name in images:
+                path = Path(job.outputs.folder("OUTPUT"), f"{name}.tif")
+                job.outputs.add(name, path, load=job.flag("LOAD") and not name.endswith("_truth"))
+            row, column = divmod(number, 3)  # side by side, so that none hides another
+            transform = (_WEST + _SPACING * column, _PIXEL, 0, _NORTH - _SPACING * row, 0, -_PIXEL)
+            products = {name: Product(pixels, *_look(name)) for name, pixels in images.items()}
+            job.outputs.rasters(Grid(*SHAPE, transform, crs_of_epsg(_EPSG)), part, products)
 
 
 def _look(name: str) -> tuple[Style, str]:

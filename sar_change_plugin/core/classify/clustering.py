@@ -96,8 +96,8 @@ def draw_sample(
     share = min(_SAMPLE_VALUES / bands, 4 * _KMEANS_PIXELS) / area
 
     def draw(tile: np.ndarray, window: Window) -> np.ndarray:
-        random = np.random.default_rng([seed, window.top, window.left])
-        places = random.permutation(np.argwhere(valid_pixels(tile)))
+        rng = np.random.default_rng([seed, window.top, window.left])
+        places = rng.permutation(np.argwhere(valid_pixels(tile)))
         places = places[: int(share * len(places)) + 16]
         others = places + lag * np.eye(2, dtype=int)[np.arange(len(places)) % 2]
         inside = (others < window.shape).all(axis=1)

@@ -26,13 +26,13 @@ class Labelled:
 
     def held_out(self, share: float, seed: int) -> np.ndarray:
         """A mask of about `share` of each class, in whole squares where a class has enough."""
-        random = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
         squares = self.places // _NEIGHBOURHOOD @ np.array([2**32, 1])
         held = np.zeros(len(self.labels), bool)
         for label in np.unique(self.labels):
             members = np.flatnonzero(self.labels == label)
             groups = squares[members] if len(np.unique(squares[members])) >= 4 else members
-            names = random.permutation(np.unique(groups))
+            names = rng.permutation(np.unique(groups))
             count = min(round(share * len(names)), len(names) - 1)
             held[members] = np.isin(groups, names[:count])
         return held

@@ -63,10 +63,10 @@ class LVQClassifier(ClassifierMixin, BaseEstimator):
         check_classification_targets(y)
         self.n_features_in_ = X.shape[1]
         self.classes_, classes = np.unique(y, return_inverse=True)
-        random = check_random_state(self.random_state)
+        rng = check_random_state(self.random_state)
         held = np.zeros(len(X), bool)
         for index in range(len(self.classes_)):
-            members = random.permutation(np.flatnonzero(classes == index))
+            members = rng.permutation(np.flatnonzero(classes == index))
             held[members[: int(self.validation_share * len(members))]] = True
         # Too few to choose on: a handful of pixels would pick a codebook by luck.
         train, check = (~held, held) if held.sum() >= 20 else (np.ones_like(held),) * 2
@@ -74,10 +74,10 @@ class LVQClassifier(ClassifierMixin, BaseEstimator):
         for done, size in enumerate(self.sizes):
             if progress:
                 progress(done / len(self.sizes))
-            owners, codebooks = self._train(X[train], classes[train], size, random)
+            owners, codebooks = self._train(X[train], classes[train], size, rng)
             self.sweep_[size] = max(_kappas(codebooks, owners, X[check], classes[check]))
         self.size_ = max(self.sweep_, key=self.sweep_.__getitem__)
-        owners, codebooks = self._train(X, classes, self.size_, random)
+        owners, codebooks = self._train(X, classes, self.size_, rng)
         self.prototypes_ = codebooks[int(np.argmax(_kappas(codebooks, owners, X, classes)))]
         self.prototype_classes_ = self.classes_[owners]
         return self
@@ -93,16 +93,17 @@ class LVQClassifier(ClassifierMixin, BaseEstimator):
         return self.prototype_classes_[nearest(X.T, self.prototypes_)]
 
     def _train(
-        self, X: np.ndarray, classes: np.ndarray, size: int, random: np.random.RandomState
+        self, X: np.ndarray, classes: np.ndarray, size: int, rng: np.random.RandomState
     ) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Each prototype's class, and the codebook after LVQ1 and at checkpoints of LVQ2.1."""
-        seeds = [_seeds(X[classes == index], size, random) for index in range(len(self.classes_))]
+        """Each prototype's class, and the codebook at the start, after LVQ1 and during LVQ2.1."""
+        seeds = [_seeds(X[classes == index], size, rng) for index in range(len(self.classes_))]
         codebook = np.vstack(seeds)
         owners = np.repeat(np.arange(len(seeds)), [len(part) for part in seeds])
         rates = self.learning_rate * (1 - np.arange(self.steps) / self.steps)
-        first, second = random.randint(len(X), size=(2, self.steps))
-        _lvq1(codebook, owners, X, classes, first, rates)
+        first, second = rng.randint(len(X), size=(2, self.steps))
         codebooks = [codebook.copy()]
+        _lvq1(codebook, owners, X, classes, first, rates)
+        codebooks.append(codebook.copy())
         for part in np.array_split(np.arange(self.steps), _CHECKPOINTS):
             _lvq21(codebook, owners, X, classes, second[part], rates[part], self.window)
             codebooks.append(codebook.copy())
@@ -115,9 +116,9 @@ def _kappas(
     return [confusion_of(owners[nearest(X.T, codebook)], classes).kappa for codebook in codebooks]
 
 
-def _seeds(members: np.ndarray, size: int, random: np.random.RandomState) -> np.ndarray:
-    members = random.permutation(members)[:_SEEDING_PIXELS]
-    return k_means(members, min(size, len(members)), 1, random)
+def _seeds(members: np.ndarray, size: int, rng: np.random.RandomState) -> np.ndarray:
+    members = rng.permutation(members)[:_SEEDING_PIXELS]
+    return k_means(members, min(size, len(members)), 1, rng)
 
 
 @kernel

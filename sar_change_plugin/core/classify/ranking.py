@@ -16,9 +16,9 @@ def rank_features(features: np.ndarray, seed: int = 0) -> tuple[np.ndarray, np.n
     Weights descend on `evaluation_index`. Steps are in their logarithms, so that none reaches
     zero and the order of the weak ones still means something.
     """
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     low, high = np.percentile(features, [1, 99], axis=0)
-    patterns = np.clip(random.permutation(features)[:_PATTERNS], low, high)
+    patterns = np.clip(rng.permutation(features)[:_PATTERNS], low, high)
     patterns = (patterns - low) / np.where(high > low, high - low, 1)
     first, second = np.triu_indices(len(patterns), 1)
     gaps = (patterns[first] - patterns[second]).astype(np.float64) ** 2

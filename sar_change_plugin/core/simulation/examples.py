@@ -12,29 +12,39 @@ SHAPE = (400, 400)
 _LOOKS = 4
 
 
-def example_images(seed: int = 0) -> dict[str, np.ndarray]:
-    """Images and class maps of SHAPE, by file name."""
-    random = np.random.default_rng(seed)
-    flood, rubble = flood_pair(SHAPE, _LOOKS, random), rubble_pair(SHAPE, _LOOKS, random)
-    cover, quake = land_cover(SHAPE, _LOOKS, random), earthquake(SHAPE, random)
-    hills = subsiding_hills(SHAPE, random)
+def example_images(seed: int = 0) -> list[dict[str, np.ndarray]]:
+    """For each workflow, its images and class maps of SHAPE, by file name."""
+    rng = np.random.default_rng(seed)
+    flood, rubble = flood_pair(SHAPE, _LOOKS, rng), rubble_pair(SHAPE, _LOOKS, rng)
+    cover, quake = land_cover(SHAPE, _LOOKS, rng), earthquake(SHAPE, rng)
+    hills = subsiding_hills(SHAPE, rng)
     surveyed = (np.indices(SHAPE) // 20 % 3 == 1).all(axis=0)
-    return {
-        "flood_before": flood.before,
-        "flood_after": flood.after,
-        "flood_truth": flood.truth,
-        "texture_before": rubble.before,
-        "texture_after": rubble.after,
-        "texture_truth": rubble.truth,
-        "land_cover": cover.intensity,
-        "land_cover_truth": cover.truth,
-        "quake_earlier": quake.earlier,
-        "quake_before": quake.before,
-        "quake_after": quake.after,
-        "quake_training": quake.truth * surveyed,
-        "quake_truth": quake.truth,
-        "slc_reference": hills.reference,
-        "slc_topography": hills.topography_secondary,
-        "slc_deformation": hills.deformation_secondary,
-        "subsidence_truth": np.float32(hills.displacement),
-    }
+    return [
+        {
+            "flood_before": flood.before,
+            "flood_after": flood.after,
+            "flood_truth": flood.truth,
+        },
+        {
+            "texture_before": rubble.before,
+            "texture_after": rubble.after,
+            "texture_truth": rubble.truth,
+        },
+        {
+            "land_cover": cover.intensity,
+            "land_cover_truth": cover.truth,
+        },
+        {
+            "quake_earlier": quake.earlier,
+            "quake_before": quake.before,
+            "quake_after": quake.after,
+            "quake_training": quake.truth * surveyed,
+            "quake_truth": quake.truth,
+        },
+        {
+            "slc_reference": hills.reference,
+            "slc_topography": hills.topography_secondary,
+            "slc_deformation": hills.deformation_secondary,
+            "subsidence_truth": np.float32(hills.displacement),
+        },
+    ]

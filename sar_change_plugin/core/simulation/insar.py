@@ -44,65 +44,63 @@ class NoisyFringes(NamedTuple):
     phase: np.ndarray
 
 
-def scatterers(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
+def scatterers(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
     """An SLC of pure speckle with unit power."""
-    return np.complex64(
-        (random.standard_normal(shape) + 1j * random.standard_normal(shape)) / 2**0.5
-    )
+    return np.complex64((rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / 2**0.5)
 
 
 def secondary_of(
     reference: np.ndarray,
     coherence: np.ndarray | float,
     phase: np.ndarray | float,
-    random: np.random.Generator,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """An SLC whose interferogram with unit-power `reference` has this coherence and phase."""
-    mixed = coherence * reference + np.sqrt(1 - coherence**2) * scatterers(reference.shape, random)
+    mixed = coherence * reference + np.sqrt(1 - coherence**2) * scatterers(reference.shape, rng)
     return np.complex64(mixed * np.exp(-1j * phase))
 
 
 def noisy_fringes(
-    phase: np.ndarray, coherence: np.ndarray, looks: int, random: np.random.Generator
+    phase: np.ndarray, coherence: np.ndarray, looks: int, rng: np.random.Generator
 ) -> NoisyFringes:
     """A multilooked interferogram of independent pixels."""
-    first = scatterers((looks, *phase.shape), random)
-    second = secondary_of(first, coherence, phase, random)
+    first = scatterers((looks, *phase.shape), rng)
+    second = secondary_of(first, coherence, phase, rng)
     product = (first * second.conj()).mean(axis=0)
     power = (np.abs(first) ** 2).mean(axis=0) * (np.abs(second) ** 2).mean(axis=0)
     return NoisyFringes(product, np.abs(product) / np.sqrt(power), phase)
 
 
-def patchy_fringes(shape: tuple[int, int], random: np.random.Generator) -> NoisyFringes:
+def patchy_fringes(shape: tuple[int, int], rng: np.random.Generator) -> NoisyFringes:
     """Eight looks of hilly phase, with coherence that varies in patches from 0.05 to 0.9."""
-    coherence = np.clip(0.55 + 0.27 * smooth_field(shape, 14, random), 0.05, 0.9)
-    return noisy_fringes(15 * smooth_field(shape, 36, random), coherence, 8, random)
+    coherence = np.clip(0.55 + 0.27 * smooth_field(shape, 14, rng), 0.05, 0.9)
+    return noisy_fringes(15 * smooth_field(shape, 36, rng), coherence, 8, rng)
 
 
-def subsiding_hills(shape: tuple[int, int], random: np.random.Generator) -> ThreePasses:
+def subsiding_hills(shape: tuple[int, int], rng: np.random.Generator) -> ThreePasses:
     """A 60 mm bowl among hills, with flat-earth fringes and a lake; coherence 0.85 and 0.65."""
     rows, columns = np.indices(shape) / np.array(shape)[:, None, None]
     displacement = -60 * np.exp(-((rows - 0.45) ** 2 + (columns - 0.55) ** 2) / (2 * 0.12**2))
-    height = min(shape) / 5 * smooth_field(shape, min(shape) / 12, random)
+    height = min(shape) / 5 * smooth_field(shape, min(shape) / 12, rng)
     lake = np.hypot(rows - 0.8, columns - 0.2) < 0.1
-    reference = scatterers(shape, random)
+    reference = scatterers(shape, rng)
     secondaries = []
     for baseline, coherence, motion in zip(BASELINES, (0.85, 0.65), (0, displacement)):
         phase = SENSOR.flat_earth_phase(baseline, RANGE_SPACING, shape[1])
         phase = phase + SENSOR.phase_per_metre(baseline) * height
         phase = phase + motion / millimetres_per_radian(SENSOR.wavelength)
-        secondaries.append(secondary_of(reference, np.where(lake, 0, coherence), phase, random))
+        secondaries.append(secondary_of(reference, np.where(lake, 0, coherence), phase, rng))
     return ThreePasses(reference, secondaries[0], secondaries[1], displacement, height, lake)
 
 
-def earthquake(shape: tuple[int, int], random: np.random.Generator) -> Earthquake:
+def earthquake(shape: tuple[int, int], rng: np.random.Generator) -> Earthquake:
     """A town with parks, whose damaged blocks keep half of their coherence across the event."""
-    town = smooth_field(shape, 16, random) > -0.8
-    damaged = town & (smooth_field(shape, 10, random) > 0.7)
-    stable = np.where(town, np.clip(0.8 + 0.06 * smooth_field(shape, 4, random), 0, 0.97), 0.25)
-    before = scatterers(shape, random)
-    earlier = secondary_of(before, stable, 0, random)
-    after = secondary_of(before, stable * np.where(damaged, 0.45, 0.9), 0, random)
+    town = smooth_field(shape, 16, rng) > -0.8
+    damaged = town & (smooth_field(shape, 10, rng) > 0.7)
+    stable = np.where(town, np.clip(0.8 + 0.06 * smooth_field(shape, 4, rng), 0, 0.97), 0.25)
+    before = scatterers(shape, rng)
+    earlier = secondary_of(before, stable, 0, rng)
+    after = secondary_of(before, stable * np.where(damaged, 0.45, 0.9), 0, rng)
     return Earthquake(earlier, before, after, np.uint8(np.where(damaged, 1, 2 * town)))
 
 
@@ -112,11 +110,11 @@ def stripmap_pair(
     stretch: tuple[float, float],
     doppler: float,
     coherence: float,
-    random: np.random.Generator,
+    rng: np.random.Generator,
 ) -> StripmapPair:
     """Band-limited SLCs, evaluated exactly at their pixels. `doppler` is in cycles per line."""
-    first = scatterers(shape, random)
-    second = secondary_of(first, coherence, 0, random)
+    first = scatterers(shape, rng)
+    second = secondary_of(first, coherence, 0, rng)
     places = [np.arange(side) for side in shape]
 
     def image(spectrum: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

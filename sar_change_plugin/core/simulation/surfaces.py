@@ -10,7 +10,7 @@ def fung_chen_surface(
     shape: tuple[int, int],
     rms_height: float,
     correlation_length: float,
-    random: np.random.Generator,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """Independent Gaussian-correlated profiles, one in each row (Chamundeeswari 2009, eq. 5.6).
 
@@ -19,4 +19,4 @@ def fung_chen_surface(
     reach = int(np.ceil(2 * correlation_length))
     weights = np.exp(-2 * (np.arange(-reach, reach + 1) / correlation_length) ** 2)
     weights *= rms_height / np.linalg.norm(weights)
-    return np.float32(ndimage.correlate1d(random.standard_normal(shape), weights, mode="wrap"))
+    return np.float32(ndimage.correlate1d(rng.standard_normal(shape), weights, mode="wrap"))
