@@ -67,7 +67,7 @@ def read_acquisitions(
     order: DateOrder = DateOrder.DETECT,
 ) -> list[Acquisition]:
     """`presets` are named as in SENSORS; `sensor` stands for rows that name none of them."""
-    columns, delimiter = _columns(read_text(path), path.name)
+    columns, delimiter = _columns(read_text(path, log), path.name)
     days = cells.dates(columns["date"], "date", order)
     numeric = {name: column for name, column in columns.items() if name not in _TEXT_COLUMNS}
     has_commas = any("," in cell.text for column in numeric.values() for cell in column)

@@ -6,6 +6,7 @@ import codecs
 from pathlib import Path
 
 from ..core.errors import InputError
+from .images import Log
 
 _LARGEST_BYTES = 64 * 2**20
 _MARKS = (
@@ -16,7 +17,7 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, log: Log | None = None) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; otherwise Windows-1252."""
     if path.stat().st_size > _LARGEST_BYTES:
         raise InputError(
@@ -34,6 +35,11 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
+        if log:
+            log.warning(
+                f"{path.name} is not in UTF-8, so letters beyond plain English are a guess. If "
+                "names look wrong, save it as 'CSV UTF-8'."
+            )
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{path.name} is not a text file. Check that it is the right file.")

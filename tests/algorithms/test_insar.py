@@ -43,6 +43,12 @@ def test_selectpairs_reproduces_ito_table_2(qgis):
     assert [rows[name]["days"] for name in ("E1E2", "E2E3", "E2E4")] == ["315", "898", "968"]
 
 
+def test_a_guessed_code_page_gets_a_warning(qgis):
+    (path := qgis.folder / "old.csv").write_bytes(KOBE.replace("J1", "Кобе").encode("cp1251"))
+    assert qgis.run("selectpairs", INPUT=path)["USABLE_PAIRS"] == 7
+    assert "not in UTF-8" in qgis.log
+
+
 def test_rejections_have_reasons_and_triples_have_baselines(qgis):
     (path := qgis.folder / "stack.csv").write_text(
         "id,date,baseline,doppler,overlap\n=a,2020-01-01,0,0,100\nb,2020-01-13,150,0,100\n"
