@@ -74,6 +74,9 @@ class RasterWriter:
 
     def close(self) -> None:
         with failing_as(self._unwritable), configured(GDAL_PAM_ENABLED="NO"):
+            # From GDAL 3.8, an error while the dataset is only dropped is printed, not raised.
+            if hasattr(self._dataset, "Close"):
+                self._dataset.Close()
             self._dataset = None
 
     def _bands(self) -> list[gdal.Band]:

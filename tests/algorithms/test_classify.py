@@ -151,7 +151,9 @@ def test_labels_for_any_numbering_and_by_edited_ranges(qgis, cases):
         cases["labelclusters"].images["INPUT"],
         cases["labelclusters"].others["SEGMENTS"],
     )
-    segments = qgis.raster(np.int32(1000 - 7 * classes + np.indices(classes.shape)[0] // 50))
+    segments = qgis.raster(
+        np.int32(1000 - 7 * np.int32(classes) + np.indices(classes.shape)[0] // 50)
+    )
     results = qgis.run("labelclusters", "TABLE", INPUT=qgis.raster(1e5 * image), SEGMENTS=segments)
     np.testing.assert_array_equal(read(results["OUTPUT"]), classes)
     assert sum(int(row["pixels"]) for row in table(results["TABLE"])) == classes.size

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from qgis.core import (
+    QgsApplication,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
@@ -133,11 +134,11 @@ def test_algorithms_can_run_at_once(qgis, cases):
 
 
 def test_the_thread_setting_of_qgis_is_respected(qgis):
-    from qgis.core import QgsApplication
-
-    QgsApplication.setMaxThreads(1)
+    context = QgsProcessingContext()
+    # Newer QGIS never goes under two threads itself, and has a setting for Processing instead.
+    getattr(context, "setMaximumThreads", QgsApplication.setMaxThreads)(1)
     try:
-        report = Path(qgis.run("checkinstallation", "REPORT")["REPORT"]).read_text()
+        report = qgis.run("checkinstallation", "REPORT", context=context)["REPORT"]
     finally:
         QgsApplication.setMaxThreads(-1)
-    assert "<th>Threads</th><td>1</td>" in report
+    assert "<th>Threads</th><td>1</td>" in Path(report).read_text()
