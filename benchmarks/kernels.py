@@ -30,7 +30,7 @@ def main(bench: Bench) -> None:
         "2 threads",
         "Gain",
         "scipy.ndimage",
-        "Faster, 1 and 2 threads",
+        "Faster, on 1 thread",
     ]
     print_table("Kernels", header, _rows())
 
@@ -54,12 +54,19 @@ def _rows() -> Iterator[list[str]]:
 
 
 def _row(name: str, ours: Raster, peer: Callable[[], object] | None = None) -> list[str]:
-    one, two = (seconds_of(partial(Runner(threads=n).compute, ours), 2) for n in (1, 2))
+    def stream(threads: int) -> None:
+        """Each tile is dropped, as the plugin drops it once it is written."""
+        list(Runner(threads=threads).map(lambda window: ours[window.key].shape, ours.shape))
+
+    one, two = np.min(
+        [[seconds_of(partial(stream, n), 1) for n in (1, 2)] for _ in range(2)], axis=0
+    )
     row = [name, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}×"]
     if peer is None:
         return [*row, "", ""]
-    theirs = seconds_of(peer, 2)
-    return [*row, f"{theirs:.1f} s", f"{theirs / one:.1f}×, {theirs / two:.1f}×"]
+    # Beside scipy, which returns whole arrays, ours must fill whole arrays too.
+    whole, theirs = seconds_of(partial(Runner(threads=1).compute, ours), 2), seconds_of(peer, 1)
+    return [*row, f"{theirs:.1f} s", f"{theirs / whole:.1f}×"]
 
 
 def _coherence(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -24,9 +24,7 @@ def main(bench: Bench) -> None:
         "Ratio of times",
     ]
     print_table("A whole scene", header, _whole_scene(bench))
-    print_table(
-        "The others, on 25,000 × 4,096", ["Algorithm", "Time", "Peak memory"], _others(bench)
-    )
+    print_table("The others, on 25,000 × 4,096", ["Algorithm", "Peak memory"], _others(bench))
     print_table(
         "Unwrapping's memory, from 1024² to 3072² pixels",
         ["Run", "Bytes per pixel"],
@@ -61,7 +59,7 @@ def _others(bench: Bench) -> Iterator[list[str]]:
     )
     for algorithm, inputs in _calls(bench, pair, classes, slcs).items():
         cost = bench.cost(algorithm, **inputs)
-        yield [f"`{algorithm}`", f"{cost.seconds:.0f} s", f"{cost.peak_mb:.0f} MB"]
+        yield [f"`{algorithm}`", f"{cost.peak_mb:.0f} MB"]
 
 
 def _calls(bench: Bench, pair: Any, classes: Any, slcs: Any) -> dict[str, dict[str, Any]]:

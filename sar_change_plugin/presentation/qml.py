@@ -8,7 +8,8 @@ import numpy as np
 
 from .styles import GREY, Classes, Ramp, Style, rgba
 
-_HEADER = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
+SIGNATURE = "<!-- Written by SAR Change -->"  # QGIS drops it when the user saves a style
+_HEADER = f"<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{SIGNATURE}\n"
 
 
 def raster_style(style: Style, band: int, sample: np.ndarray, unit: str) -> str:

@@ -55,6 +55,19 @@ def test_polygons_have_the_legend_of_the_map(qgis, cases):
     }
 
 
+def test_a_style_that_the_user_saved_is_kept(qgis, cases):
+    parameters = {**cases["calibrate"].written(qgis), "OUTPUT": qgis.folder / "a.tif"}
+    style = qgis.folder / "a.qml"
+    qgis.run("calibrate", **parameters)
+    linear = style.read_text()
+    qgis.run("calibrate", OUTPUT_SCALE=2, **parameters)
+    assert style.read_text() != linear
+    QgsRasterLayer(str(parameters["OUTPUT"]), "").saveNamedStyle(str(style))
+    own = style.read_text()
+    qgis.run("calibrate", **parameters)
+    assert style.read_text() == own
+
+
 def test_many_classes_get_different_colours():
     legend = styles.named_classes(dict.fromkeys(range(100), ""))
     assert len({colour for _, colour in legend.entries.values()}) == 100

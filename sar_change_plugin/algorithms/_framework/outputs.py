@@ -214,7 +214,9 @@ class Outputs:
     def _write_style(self, name: str, style: str) -> None:
         """A map and its polygons can share a base name, and so a style file: the map keeps it."""
         target = self._targets[name].with_suffix(".qml")
-        if target not in self._styled:
+        if target.is_file() and qml.SIGNATURE.encode() not in target.read_bytes():
+            self._log.info(tr("Keeping your own style in {name}.").format(name=target.name))
+        elif target not in self._styled:
             self._styled.add(target)
             self.path(name).with_suffix(".qml").write_text(style, "utf-8")
 
