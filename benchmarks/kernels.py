@@ -30,7 +30,7 @@ def main(bench: Bench) -> None:
         "2 threads",
         "Gain",
         "scipy.ndimage",
-        "Faster, on 1 thread",
+        "Faster, on 1 and 2 threads",
     ]
     print_table("Kernels", header, _rows())
 
@@ -65,8 +65,9 @@ def _row(name: str, ours: Raster, peer: Callable[[], object] | None = None) -> l
     if peer is None:
         return [*row, "", ""]
     # Beside scipy, which returns whole arrays, ours must fill whole arrays too.
-    whole, theirs = seconds_of(partial(Runner(threads=1).compute, ours), 2), seconds_of(peer, 1)
-    return [*row, f"{theirs:.1f} s", f"{theirs / whole:.1f}×"]
+    wholes = [seconds_of(partial(Runner(threads=n).compute, ours), 2) for n in (1, 2)]
+    theirs = seconds_of(peer, 1)
+    return [*row, f"{theirs:.1f} s", ", ".join(f"{theirs / whole:.1f}×" for whole in wholes)]
 
 
 def _coherence(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from sar_change_plugin.core.simulation import insar
 from . import scenes
 from .bench import Bench, Cost, print_table
 
-_WHOLE, _TENTH, _OTHERS = (17_000, 25_000), (5376, 7906), (4096, 25_000)
+_WHOLE, _TENTH, _OTHERS = (17_000, 25_000), (5376, 7906), (1536, 25_000)
 
 
 def main(bench: Bench) -> None:
@@ -24,9 +24,9 @@ def main(bench: Bench) -> None:
         "Ratio of times",
     ]
     print_table("A whole scene", header, _whole_scene(bench))
-    print_table("The others, on 25,000 × 4,096", ["Algorithm", "Peak memory"], _others(bench))
+    print_table("The others, on 25,000 × 1,536", ["Algorithm", "Peak memory"], _others(bench))
     print_table(
-        "Unwrapping's memory, from 1024² to 3072² pixels",
+        "Unwrapping's memory, from 1024² to 2048² pixels",
         ["Run", "Bytes per pixel"],
         _unwrapping(bench),
     )
@@ -97,7 +97,7 @@ def _calls(bench: Bench, pair: Any, classes: Any, slcs: Any) -> dict[str, dict[s
 
 
 def _unwrapping(bench: Bench) -> Iterator[list[str]]:
-    random, sides = np.random.default_rng(0), (1024, 3072)
+    random, sides = np.random.default_rng(0), (1024, 2048)
     piece = insar.patchy_fringes((1024, 1024), random)
     hills = insar.subsiding_hills((1024, 1024), random)
 
