@@ -54,12 +54,17 @@ class Workflow:
             child.addParameterSources(parameter, [source.fromChildOutput(*output.split("."))])
         for parameter, value in fixed.items():
             child.addParameterSources(parameter, [source.fromStaticValue(value)])
+        # The Modeler marks a step as invalid unless its defaults are written out.
+        for definition in child.algorithm().parameterDefinitions():
+            name, default = definition.name(), definition.defaultValue()
+            if default is not None and name not in child.parameterSources():
+                child.addParameterSources(name, [source.fromStaticValue(default)])
         outputs = {}
         for row, (output, name) in enumerate((gives or {}).items()):
             outputs[name] = QgsProcessingModelOutput(name, name)
             outputs[name].setChildId(child.childId())
             outputs[name].setChildOutputName(output)
-            outputs[name].setPosition(place + QPointF(40, 2 * _ROW + 50 * row))
+            outputs[name].setPosition(place + QPointF(40 + 20 * row, _ROW + 50 * row))
         child.setModelOutputs(outputs)
         self.model.addChildAlgorithm(child)
         self._steps += 1

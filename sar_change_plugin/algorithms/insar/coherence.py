@@ -93,7 +93,7 @@ class Coherence(Algorithm):
                 p.raster_output(
                     "INTERFEROGRAM",
                     tr("Complex interferogram"),
-                    tr("QGIS draws only its real part."),
+                    tr("QGIS cannot draw it."),
                 )
             ),
         ]
