@@ -11,7 +11,17 @@ from scripts.headless import ROOT
 
 from .bench import Bench
 
-SECTIONS = ("change", "detector", "water", "land_cover", "insar", "speed", "kernels", "scale")
+SECTIONS = (
+    "change",
+    "detector",
+    "water",
+    "land_cover",
+    "labels",
+    "insar",
+    "speed",
+    "kernels",
+    "scale",
+)
 
 
 def main() -> None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 from scipy import ndimage
 
 from sar_change_plugin.core.accuracy import confusion_of
@@ -29,7 +31,7 @@ _CLASSIFIERS: dict[str, dict[str, Any]] = {
 
 def main(bench: Bench) -> None:
     if bench.data:
-        header = ["Method", "HV", "HH", "VV"]
+        header = ["Method", "All three", "HV", "HH", "VV"]
         title = "San Francisco, three clusters: overall accuracy (and that of the worst class)"
         print_table(title, header, _san_francisco(bench, bench.data))
         title = "Flevoland, 1 % of the labels for training: overall accuracy on the rest"
@@ -68,6 +70,15 @@ def main(bench: Bench) -> None:
 def san_francisco_truth(data: Path) -> np.ndarray:
     """1 water, 2 vegetation (with the mountain), 3 urban; bare soil is left out."""
     return np.uint8([0, 0, 2, 1, 3, 2])[read(data / "landcover/san_francisco_airsar/truth.tif")]
+
+
+def crops_of(image: Path, folder: Path) -> Iterator[tuple[Path, tuple[slice, slice]]]:
+    """The image cut into 3 × 3 files, each with its place."""
+    rows, columns = (size // 3 for size in read(image).shape[-2:])
+    for top, left in itertools.product((0, rows, 2 * rows), (0, columns, 2 * columns)):
+        crop = folder / f"crop_{top}_{left}.tif"
+        gdal.Translate(str(crop), str(image), srcWin=[left, top, columns, rows])
+        yield crop, np.s_[top : top + rows, left : left + columns]
 
 
 def flevoland_features(data: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -111,7 +122,7 @@ def _san_francisco(bench: Bench, data: Path) -> Iterator[list[str]]:
     truth = san_francisco_truth(data)
     image = data / "landcover/san_francisco_airsar/image.tif"
 
-    def score(algorithm: str, band: int, rule: int | None = None, **options: Any) -> str:
+    def score(algorithm: str, band: int | None, rule: int | None = None, **options: Any) -> str:
         output = bench.run(algorithm, INPUT=image, BAND=band, **options)["OUTPUT"]
         if rule is not None:
             output = bench.run("labelclusters", INPUT=image, BAND=band, SEGMENTS=output, RULE=rule)[
@@ -124,6 +135,7 @@ def _san_francisco(bench: Bench, data: Path) -> Iterator[list[str]]:
     rows: dict[str, tuple[str, dict[str, Any]]] = {
         "**`pcakmeans`**": ("pcakmeans", {}),
         "then `labelclusters`, with no truth": ("pcakmeans", {"rule": 0}),
+        "then `labelclusters`, by ranking": ("pcakmeans", {"rule": 3}),
         "then `labelclusters`, published ranges": ("pcakmeans", {"rule": 1}),
         "`pcakmeans`, PCA off": ("pcakmeans", {"PCA": False}),
         "`pcakmeans`, components by scree test": ("pcakmeans", {"COMPONENTS": 0}),
@@ -139,7 +151,7 @@ def _san_francisco(bench: Bench, data: Path) -> Iterator[list[str]]:
         ),
     }
     for name, (algorithm, options) in rows.items():
-        yield [name, *(score(algorithm, band, **options) for band in (2, 1, 3))]
+        yield [name, *(score(algorithm, band, **options) for band in (None, 2, 1, 3))]
 
 
 def _rare_damage(bench: Bench, share: float, options: dict[str, Any]) -> float:

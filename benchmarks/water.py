@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from sar_change_plugin.core.water._evidence import Band, water_margin
+from sar_change_plugin.core.tiling import Runner
+from sar_change_plugin.core.water._evidence import Band, ruled_out, water_margin
 from sar_change_plugin.core.water._levels import CO_POLARISED, CROSS_POLARISED, Levels
+from sar_change_plugin.core.water._shadow import find_shadows
 from scripts.rasters import read
 
 from .bench import Bench, print_table
@@ -63,6 +65,7 @@ def _scores(images: list[Path], settings: list[Levels]) -> list[float]:
     powers = [10 ** (read(image) / 10) for image in images]
 
     def mapped(power: np.ndarray, levels: Levels) -> np.ndarray:
-        return water_margin([Band(power[1], levels), Band(power[0], CO_POLARISED)])[:, :] > 0
+        margin = water_margin([Band(power[1], levels), Band(power[0], CO_POLARISED)])
+        return ruled_out(margin, find_shadows(power[1], power[0], Runner()).likely)[:, :] > 0
 
     return [pooled_iou((mapped(power, one) for power in powers), images) for one in settings]

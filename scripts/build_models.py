@@ -108,12 +108,14 @@ def land_cover() -> None:
     flow = Workflow(
         "Unsupervised land cover with labels",
         "Clusters one radar image by texture, and names the clusters water, vegetation or urban. "
-        "Try it on land_cover from the example data.",
+        "Every polarisation is used unless you choose bands. Try it on land_cover from the example "
+        "data.",
     )
-    flow.step("pcakmeans", {"INPUT": "INPUT", "CLUSTERS": "CLUSTERS"})
+    image: dict[str, Any] = {name: name for name in ("INPUT", "BAND", "MORE_BANDS", "MORE_INPUTS")}
+    flow.step("pcakmeans", {**image, "CLUSTERS": "CLUSTERS"})
     flow.step(
         "labelclusters",
-        {"INPUT": "INPUT"},
+        {**image, "DEM": "DEM"},
         {"SEGMENTS": "pcakmeans.OUTPUT"},
         {"OUTPUT": "Land cover", "REPORT": "Evidence for the labels"},
     )

@@ -62,6 +62,8 @@ class Survey:
 
     def producers_accuracy(self, code: int) -> Estimate:
         is_true = self.truth == code
+        if 0 < self.mapped_area(code) == self._unknown_areas[self.classes == code].sum():
+            return Estimate(np.nan, np.nan)
         return self._share(self._is_right & is_true, is_true, self._unknown_areas.sum())
 
     @property

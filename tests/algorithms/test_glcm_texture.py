@@ -33,3 +33,10 @@ def test_the_limits_are_recorded_and_checked(qgis, cases):
     high = np.percentile(10 * np.log10(cases["glcmtexture"].images["INPUT"]), 98)
     assert float(dataset.GetMetadataItem("SAR_CHANGE_MAXIMUM_USED")) == pytest.approx(high, 1e-4)
     assert "minimum under the maximum" in qgis.refusal("glcmtexture", MINIMUM=high + 1, **inputs)
+
+
+def test_limits_that_miss_the_image_are_warned_of(qgis, cases):
+    image = cases["glcmtexture"].written(qgis)
+    for limits, misses in (((0, 255), True), ((-25, 0), False)):
+        qgis.run("glcmtexture", MINIMUM=limits[0], MAXIMUM=limits[1], **image)
+        assert ("no texture" in qgis.warnings) == misses

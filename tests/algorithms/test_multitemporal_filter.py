@@ -61,3 +61,12 @@ def test_change_is_found_in_the_filtered_series(qgis, polarisations):
 
 def test_one_date_is_refused(qgis):
     assert "two or more dates" in qgis.refusal("multitemporalfilter", INPUTS=series(qgis)[:2])
+
+
+def test_unnamed_bands_are_not_dropped_in_silence(qgis, random):
+    files = [
+        qgis.raster(np.float32(random.gamma(4, 0.02, (2, 40, 40))), f"2020010{day}.tif")
+        for day in (1, 2)
+    ]
+    qgis.run("multitemporalfilter", INPUTS=files)
+    assert "Only one band of each file" in qgis.warnings

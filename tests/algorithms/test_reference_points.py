@@ -74,7 +74,7 @@ def test_every_point_in_a_pixel_counts_and_none_off_the_map(qgis):
     results = assessed(qgis, qgis.raster(mapped, nodata=255), points + lost, UNLABELLED=9)
     assert results["OVERALL_ACCURACY"] == 0.8
     assert column(results, "points").tolist() == [90, 30, 30]
-    assert not qgis.warnings
+    assert "If they are copies" in qgis.warnings
     assert all(words in qgis.log for words in ("nodata are left out (3)", "are left out (4)"))
 
 

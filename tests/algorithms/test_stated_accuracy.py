@@ -60,3 +60,15 @@ def test_flevoland_is_mapped_as_well_as_stated(qgis, data):
         rest = np.isin(truth, labels[labels > 0]) & (labels == 0)
         gaps.append(results["OVERALL_ACCURACY"] - np.mean((found == truth)[rest]))
     assert np.mean(np.abs(gaps)) < 0.08
+
+
+def test_polygons_a_pixel_apart_are_one_area(qgis, random):
+    labels = np.zeros((60, 90), np.uint8)
+    labels[10:30, 5:15] = labels[10:30, 16:26] = 1
+    labels[10:30, 55:65] = labels[10:30, 66:76] = 2
+    bands = np.float32(random.normal(np.indices(labels.shape)[1] > 45, 0.1, (2, 60, 90)))
+    stack = qgis.raster(bands, names=("VV", "VH"))
+    results = qgis.run("trainclassifier", INPUT=stack, TRAINING_RASTER=qgis.raster(labels))
+    assert "OVERALL_ACCURACY" not in results
+    qgis.run("applyclassifier", INPUT=qgis.raster(bands), MODEL=results["MODEL"])
+    assert "It must be: VV, VH." in qgis.warnings

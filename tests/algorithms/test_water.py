@@ -53,6 +53,19 @@ def test_a_lake_with_its_outline_area_and_confidence(qgis):
     assert " ha, " in Path(results["REPORT"]).read_text().partition("on 2020-01-13")[0]
 
 
+@pytest.mark.parametrize(
+    ("texture_db", "dark", "is_water"),
+    [(0, (-21, -24.5), False), (4, (-21, -24.5), True), (0, (-19, -28), True)],
+    ids=["shadow behind a slope", "a calm river in a town", "a lake under a slope"],
+)
+def test_noise_behind_a_bright_slope_is_shadow(qgis, water_in, random, texture_db, dark, is_water):
+    strip, is_bright = abs(COLUMNS - 130) < 20, abs(COLUMNS - 70) < 30
+    bands = scene(strip, levels=((-9, dark[0]), (-15, dark[1])))
+    bands *= 10 ** (is_bright * (9 + texture_db * random.normal(size=strip.shape)) / 10)
+    assert water_in(bands)[strip].mean() == pytest.approx(float(is_water), abs=0.2)
+    assert ("hilly" in qgis.warnings) == (texture_db == 0)
+
+
 @pytest.mark.parametrize("is_wet", [False, True])
 @pytest.mark.parametrize("looks", [1, 4.4, 30])
 def test_a_dry_scene_has_no_water_and_a_lake_no_land(water_in, is_wet, looks):
@@ -158,3 +171,34 @@ def test_real_chips(qgis, data):
     for chip in ("sen1floods11/Ghana_53713", "dfc2024/chip07", "dfc2024/chip08"):
         assert found(chip)[0].mean() < 0.002
     assert found("dfc2024/chip05", DEM=data / "water/dfc2024/chip05/dem.tif")[0].mean() < 0.01
+
+
+def test_few_looks_do_not_turn_dark_land_into_water(water_in):
+    assert iou(water_in(scene(LAKE, levels=((-11, -21), (-18, -27)), looks=1)), LAKE) > 0.9
+
+
+@pytest.mark.parametrize("chip", ["sen1floods11/Spain_6860600", "dfc2024/chip01"])
+def test_a_town_or_a_slope_makes_no_shore_in_uncalibrated_data(qgis, data, chip):
+    counts = np.uint16(600 * 10 ** (read(data / "water" / chip / "image.tif") / 20))
+    assert not qgis.pixels("mapwater", INPUT=qgis.raster(counts, names=("VV", "VH"))).any()
+    assert "No shore" in qgis.warnings
+
+
+def test_the_polarisations_of_one_date_share_a_scale(qgis, data, water_in):
+    folder = data / "water/sen1floods11/India_900498"
+    found = water_in(10 ** (read(folder / "image.tif") / 20))
+    assert iou(found, read(folder / "truth.tif") == 1) > 0.7
+    assert "All are read as amplitude" in qgis.warnings
+
+
+def test_a_dem_of_part_of_the_scene_is_remarked_on(qgis, water_in):
+    water_in(scene(LAKE), DEM=qgis.raster(np.float32(ROWS[:50] / 100)))
+    assert "no value on 75 %" in qgis.warnings
+
+
+def test_the_date_of_a_stack_is_named_and_can_be_chosen(qgis, water_in):
+    stack = np.concatenate([scene(LAKE & False), scene(LAKE, levels=((-9, -11), (-15, -27)))])
+    names = [f"Sigma0_{band}_{day}" for day in ("01Jan2020", "13Jan2020") for band in ("VV", "VH")]
+    assert not water_in(stack, names).any()
+    assert "2020-01-01 is used" in qgis.warnings
+    assert iou(water_in(stack, names, BAND=3, MORE_BANDS=[4]), LAKE) > 0.9

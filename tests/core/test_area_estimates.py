@@ -47,3 +47,8 @@ def test_areas_of_large_codes(runner):
     classes, codes = np.float32([[0, 11100, 11100, np.nan]]), np.array([0, 11100])
     assert areas_of(classes, codes, None, runner).tolist() == [1, 2]
     assert areas_of(classes, codes, np.float32([[5, 6, 7, 8]]), runner).tolist() == [5, 13]
+
+
+def test_a_class_without_points_has_no_producers_accuracy():
+    survey = Survey(np.array([5.0, 5.0]), np.array([0, 1]), np.ones(4, int), np.array([0, 1, 1, 1]))
+    assert np.isnan(survey.producers_accuracy(0).value)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -77,7 +78,12 @@ class Inputs:
 
     def polarisations(self, name: str) -> list[Image]:
         """The intensity of each that one date has, on one grid."""
-        return read_every_polarisation(self.reader, self.given(name), self._givens(f"MORE_{name}S"))
+        given, more = self.given(name), self._givens(f"MORE_{name}S")
+        if self._has("MORE_BANDS"):
+            first, *bands = dict.fromkeys([given.band or 1, *self._settings.integers("MORE_BANDS")])
+            given = replace(given, band=first)
+            more += [replace(given, band=band) for band in bands]
+        return read_every_polarisation(self.reader, given, more)
 
     def dates(self, names: Sequence[str], need: Need) -> list[Image]:
         """Several dates of one ground, in one polarisation, each on its own grid."""
@@ -141,6 +147,11 @@ class Inputs:
         is_usual: it seldom comes on that grid, so resampling it is worth no warning.
         """
         return align([main, other], _Quiet(self._log) if is_usual else self._log, crop=False)[1]
+
+    def check_covers(self, main: Image, other: Image, consequence: str) -> None:
+        """Warn if much of the main image's data lies where `other` has none."""
+        placed = align([main, other], _Quiet(self._log), crop=False)[1]
+        belonging.check_coverage(main, placed, consequence, self._log, self.reader.decoder.runner)
 
     def given(self, name: str) -> Given:
         return self._givens(name)[0]

@@ -33,6 +33,16 @@ def image_options() -> list[p.Definition]:
     )
 
 
+def more_polarisations() -> list[p.Definition]:
+    """For one date, of which every polarisation is used unless bands are chosen."""
+    bands = tr("With 'Band', exactly the bands to use. If both are empty, every polarisation.")
+    files = tr("For separate files. Those of a known product are found by themselves.")
+    return p.advanced(
+        p.bands("MORE_BANDS", tr("More polarisations: bands"), bands, "INPUT"),
+        p.optional(p.rasters("MORE_INPUTS", tr("More polarisations: files"), files)),
+    )
+
+
 def pair_options(first: str = "BEFORE", first_label: str = "") -> list[p.Definition]:
     after_scale = p.choice(
         "AFTER_SCALE",

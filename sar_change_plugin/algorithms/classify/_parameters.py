@@ -15,6 +15,28 @@ def cluster_map() -> p.Definition:
     return p.raster_output("OUTPUT", tr("Clusters"), tr("Numbered from 1, from dark to bright."))
 
 
+def elevation() -> p.Definition:
+    help = tr("In metres. Rules out water on slopes and in shadow.")
+    return p.optional(p.raster("DEM", tr("Elevation (DEM)"), help))
+
+
+def water_options() -> list[p.Definition]:
+    return p.advanced(
+        p.choice(
+            "POLARISATION",
+            tr("Polarisation of a single band"),
+            tr("Calibrated data has other levels for each."),
+            (tr("Detect"), tr("VV or HH"), tr("VH or HV")),
+        ),
+        p.choice(
+            "LEVELS",
+            tr("Levels of water"),
+            tr("By default the known ones for calibrated C and X band, else the scene's."),
+            (tr("Detect"), tr("Known decibels"), tr("From the scene's shores")),
+        ),
+    )
+
+
 def training(*, equal_classes: bool = False) -> list[p.Definition]:
     return [
         p.features(

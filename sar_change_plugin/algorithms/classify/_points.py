@@ -20,6 +20,8 @@ from ...io.reading.image import Image
 from ...io.reading.labels import Labels
 from .._framework import Job, tr
 
+_MOST_SHARING = 0.2
+
 
 class Strata(NamedTuple):
     """The map's own classes. areas: in square metres, or else in pixels."""
@@ -67,7 +69,12 @@ def in_a_row(
     if off := int(np.isnan(found).sum()):
         job.log.info(tr("Points on the map's nodata are left out ({n:,}).").format(n=off))
     if shared := len(places) - len(np.unique(places, axis=0)):
-        job.log.info(tr("Points that share a pixel count each ({n:,} more).").format(n=shared))
+        message = tr(
+            "Points that share a pixel count each ({n:,} more). If they are copies, remove them: "
+            "they make the intervals too narrow."
+        )
+        tell = job.log.warning if shared > _MOST_SHARING * len(places) else job.log.info
+        tell(message.format(n=shared))
     rows = np.r_[found, strata.codes], np.r_[_row(truth.image), strata.codes * np.nan]
     own, other = (
         replace(image, raster=row[None].astype(np.float32))

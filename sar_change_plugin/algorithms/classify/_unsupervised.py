@@ -1,18 +1,43 @@
-"""Writes a cluster map, and the part of the report that describes it."""
+"""What the clusterings share: their polarisations, their map and its part of the report."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...core.classify.clustering import Clusters
+import numpy as np
+
+from ...core.classify.clustering import Clusters, brightness_features
 from ...core.rasters import Raster
+from ...core.sampling import sample_pixels
 from ...core.tiling import Runner
 from ...io.grid import Grid
+from ...io.reading.image import Image
 from ...presentation import styles
 from ...presentation.report import Report, percent
-from .._framework import Job, tr
+from .._framework import Job, Need, tr
 from .._framework.outputs import Product
 from .._framework.sections import add_map
+from ..texture import _parameters as texture
+
+
+def polarisations_of(job: Job) -> tuple[Image, dict[str, Raster]]:
+    """The image to take texture from, and a named feature for each polarisation if it has several.
+
+    That image is the darkest: cross-polarised texture separates land cover best.
+    """
+    if texture.is_published(job):
+        return job.inputs.one("INPUT", Need.BACKSCATTER), {}
+    images = job.inputs.polarisations("INPUT")
+    if len(images) == 1:
+        return images[0], {}
+    runner, smoothing = job.runner.silent(), job.integer("SMOOTHING")
+    names = [
+        tr("backscatter in {name}").format(name=image.description.polarisation or number)
+        for number, image in enumerate(images, 1)
+    ]
+    features = brightness_features([image.raster for image in images], smoothing, runner)
+    medians = [np.median(sample_pixels(one.raster, runner, blocks=32)) for one in images]
+    return images[int(np.argmin(medians))], dict(zip(names, features))
 
 
 def write_clusters(

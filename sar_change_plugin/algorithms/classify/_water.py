@@ -1,16 +1,20 @@
-"""Decides how `mapwater` judges its input: which polarisation is which, and by what levels."""
+"""Decides how water is judged: which polarisation is which, and by what levels."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.radiometry import dark_floor, decibels, to_decibels
 from ...core.rasters import Raster, windowed
 from ...core.sampling import sample_pixels
+from ...core.speckle import estimate_looks
+from ...core.tiling import Runner
 from ...core.water import _levels
 from ...core.water._evidence import Band, ruled_out, smoothed_db, water_margin
+from ...core.water._shadow import find_shadows
 from ...core.water._terrain import unfit_for_water
 from ...io.areas import pixel_areas
 from ...io.crs import is_geographic
@@ -22,23 +26,37 @@ _CALIBRATED_DB = -45.0, 3.0  # where the median of a calibrated image lies
 _C_AND_X_BAND = 0.08  # metres
 _CROSS_DB = -12.5  # co-polarised land is seldom all darker, and cross-polarised seldom brighter
 _USUAL_PIXEL, _USUAL_INCIDENCE = 10.0, 39.0
+_NEARLY_ALL, _HILLY_SHARE = 0.9, 0.2
+_SURE_LAND_DB = np.float32(-1)
 
 
-def margin_of(job: Job, images: list[Image]) -> Raster:
-    """Positive on water, in dB."""
+class Water(NamedTuple):
+    """margin: in dB, and positive on water.
+
+    crossed: whether each image is cross-polarised, or None where the known decibels do not hold.
+    has_levels: False if there was neither a calibration nor a shore to go by.
+    """
+
+    margin: Raster
+    crossed: list[bool] | None
+    has_levels: bool
+
+
+def judge_water(job: Job, images: list[Image], surveying: Runner) -> Water:
+    """By the parameters of `water_options`."""
     runner = job.runner.silent()
     window = _levels.speckle_window(to_decibels(images[0].raster, runner), runner)
     samples = [sample_pixels(image.raster, runner, count=20_000, blocks=32) for image in images]
-    is_known = job.choice("LEVELS", (_is_calibrated(images[0], samples[0]), True, False))
-    bands = _known_bands(job, images, samples) if is_known else _scene_bands(job, images, window)
+    crossed, bands = None, []
+    if job.choice("LEVELS", (_is_calibrated(images[0], samples[0]), True, False)):
+        crossed = _which_are_crossed(job, images, samples)
+        bands = _known_bands(images, crossed, runner)
+        if not job.integer("LEVELS") and _has_land_under_water_level(job, bands[0], window):
+            crossed = None
+    if crossed is None:
+        bands = _scene_bands(job, images, window)
     if not bands:
-        job.log.warning(
-            tr(
-                "No shore was found, so nothing is mapped as water. Without calibration, a scene "
-                "that is all water looks the same: calibrate it, or take a wider area."
-            )
-        )
-        return windowed(lambda tile: tile * 0 - np.float32(1), images[0].raster)
+        return Water(windowed(lambda tile: tile * 0 + _SURE_LAND_DB, images[0].raster), None, False)
     job.log.info(
         tr(
             "Water is under {0.strict:.1f} dB, or under {0.lenient:.1f} dB near clear water, in "
@@ -46,7 +64,44 @@ def margin_of(job: Job, images: list[Image]) -> Raster:
         ).format(bands[0].levels, 2 * window - 1)
     )
     margin = water_margin(bands, window)
-    return ruled_out(margin, _terrain(job, images[0])) if job.given("DEM") else margin
+    if job.given("DEM"):
+        margin = ruled_out(margin, _terrain(job, images[0]))
+    elif crossed and len(set(crossed)) == 2:
+        margin = ruled_out(margin, _shadows(job, bands, surveying))
+    return Water(margin, crossed, True)
+
+
+def _shadows(job: Job, bands: list[Band], runner: Runner) -> Raster:
+    shadows = find_shadows(bands[0].intensity, bands[-1].intensity, runner)
+    if shadows.hilly > _HILLY_SHARE:
+        job.log.warning(
+            tr(
+                "Bright slopes show that the ground is hilly, and radar shadow is as dark as "
+                "water. What looks like shadow is left out; give {label} to be sure."
+            ).format(label=job.label("DEM"))
+        )
+    return shadows.likely
+
+
+def _has_land_under_water_level(job: Job, band: Band, window: int) -> bool:
+    """All of it is as dark as water, and yet it has shores: long waves, or another calibration."""
+    runner = job.runner.silent()
+    floor = float(decibels(np.float32(dark_floor(band.intensity, runner))))
+    means = smoothed_db(band.intensity, floor, window)
+    sample = sample_pixels(means, runner, count=20_000, blocks=32)
+    if np.quantile(sample, _NEARLY_ALL) > band.levels.lenient:
+        return False
+    own = _levels.scene_levels(means, window, floor, runner)
+    if own is None or _levels.land_level(own) > band.levels.strict:
+        return False
+    job.log.warning(
+        tr(
+            "Even the land of this image is as dark as water is in C band, as with L band or "
+            "another calibration. Its darkest ground is taken for water, and can be bare soil. If "
+            "it is all water, set {label} to the known decibels."
+        ).format(label=job.label("LEVELS"))
+    )
+    return True
 
 
 def _is_calibrated(image: Image, sample: np.ndarray) -> bool:
@@ -56,8 +111,7 @@ def _is_calibrated(image: Image, sample: np.ndarray) -> bool:
     return bool(low < decibels(np.median(sample)) < high)
 
 
-def _known_bands(job: Job, images: list[Image], samples: list[np.ndarray]) -> list[Band]:
-    """Cross-polarised first: wind hardly brightens it."""
+def _which_are_crossed(job: Job, images: list[Image], samples: list[np.ndarray]) -> list[bool]:
     names = [image.description.polarisation for image in images]
     crossed = [bool(name and name[0] != name[1]) for name in names]
     if len(images) == 1 and job.integer("POLARISATION"):
@@ -72,9 +126,19 @@ def _known_bands(job: Job, images: list[Image], samples: list[np.ndarray]) -> li
         ]
     if not any(crossed):
         job.log.info(tr("Without VH or HV, water that wind has roughened is missed."))
+    return crossed
+
+
+def _known_bands(images: list[Image], crossed: list[bool], runner: Runner) -> list[Band]:
+    """Cross-polarised first: wind hardly brightens it."""
     levels = {True: _levels.CROSS_POLARISED, False: _levels.CO_POLARISED}
     order = sorted(range(len(images)), key=lambda index: not crossed[index])
-    return [Band(images[index].raster, levels[crossed[index]]) for index in order]
+    # By a co-polarised band, which the noise floor does not roughen.
+    bias = _levels.speckle_bias(max(estimate_looks(images[order[-1]].raster, runner), 1))
+    return [
+        Band(images[index].raster, _levels.Levels(*(db - bias for db in levels[crossed[index]])))
+        for index in order
+    ]
 
 
 def _looks_cross_polarised(job: Job, image: Image) -> bool:
@@ -126,6 +190,7 @@ def _terrain(job: Job, image: Image) -> Raster:
         layer.incidence or _USUAL_INCIDENCE,
         ways.get(layer.direction or "", (1, -1)),
     )
+    job.inputs.check_covers(image, dem, tr("shadow and slopes can pass for water there"))
     return job.inputs.on_grid_of(image, replace(dem, raster=unfit), is_usual=True).raster
 
 

@@ -49,13 +49,25 @@ class ApplyClassifier(Algorithm):
         model = Model.from_json(read_text(job.inputs.path("MODEL")))
         image = job.inputs.one("INPUT", Need.FEATURES)
         model.check_bands(image.band_names, compare_names=job.flag("CHECK_NAMES"))
+        if (
+            job.flag("CHECK_NAMES")
+            and len(image.band_names) > 1
+            and not any(image.band_names)
+            and any(model.band_names)
+        ):
+            job.log.warning(
+                tr(
+                    "{name} has no band names, so their order cannot be checked. It must be: "
+                    "{bands}."
+                ).format(name=image.name, bands=", ".join(model.band_names))
+            )
         runner = job.runner.for_bands(len(image.band_names))
         sample = sample_pixels(image.raster, runner.silent(), count=5000, blocks=32)
         if model.strangeness(sample) > _STRANGE:
             job.log.warning(
                 tr(
                     "Most pixels are unlike every trained class. Check that the bands have the "
-                    "same units."
+                    "same units, and that the training areas stand for this ground."
                 )
             )
         product = Product(model.apply(image.raster), styles.named_classes(model.class_names))

@@ -1,23 +1,36 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ...core.errors import InputError
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
 from .._framework.text import THESIS
+from . import _parameters
 
 if TYPE_CHECKING:
-    from ...core.classify.naming import Range
+    import numpy as np
 
-_LABELS = ("water", "vegetation", "urban")
+    from ...presentation.report import Report
+    from ...presentation.styles import Classes
+    from ._labelling import Labelling
+
 _PUBLISHED_RANGES = (  # Table 5.5
     ("water", -1_000_000, 0.5, -28, -24),
     ("vegetation", 0.7, 75, -12, -5),
     ("urban", 100, 1_000_000, -15, -8),
 )
-_EMPTY = ("", "NULL", "None")
+_COLUMNS = (
+    "cluster",
+    "label",
+    "pixels",
+    "backscatter_db",
+    "roughness",
+    "score",
+    "water_share",
+    "vegetation_share",
+    "urban_share",
+)
 _MOST_REPORT_ROWS = 200
 
 
@@ -27,14 +40,18 @@ class LabelClusters(Algorithm):
     needs = ("numba", "pywt")
     help = Help(
         tr("Names the clusters of any segmentation water, vegetation or urban, with no truth."),
-        tr("The radar image, and a raster of its cluster or segment numbers."),
         tr(
-            "1 is water (dark and smooth), 2 vegetation and 3 urban (bright and rough); 0 fits "
-            "none of the given ranges. The default rule compares the clusters with each other, so "
-            "in a scene that lacks a class it may still name one: check the evidence in the "
-            "report."
+            "The radar image with all its polarisations, best calibrated, and a raster of its "
+            "cluster or segment numbers."
         ),
-        f"{THESIS}, section 5.4.",
+        tr(
+            "1 is water, 2 vegetation or other open land, 3 urban and 0 unlabelled. Any class may "
+            "be absent. A cluster that holds several kinds of ground is divided, and the log names "
+            "it. Villages are often missed."
+        ),
+        tr("This plugin's own rule. The ranges are from {source}, section 5.4.").format(
+            source=THESIS
+        ),
     )
 
     def declare(self) -> list[p.Definition]:
@@ -51,16 +68,24 @@ class LabelClusters(Algorithm):
                 tr("Rule"),
                 tr(
                     "With the published roughness, each group of 5 × 5 pixels in a cluster is "
-                    "labelled by itself; despeckle the image first. The thesis does not give the "
-                    "unit of its image, so expect to edit the ranges."
+                    "labelled by itself; despeckle the image first, and expect to edit the ranges. "
+                    "Ranking needs all three classes in the scene. Only the default uses more than "
+                    "one band."
                 ),
                 (
-                    tr("Compare the clusters with each other"),
+                    tr("By the darkness of water and the texture of towns"),
                     tr("Ranges, with the published roughness"),
                     tr("Ranges, with the refitted roughness"),
+                    tr("Rank the clusters against each other"),
                 ),
             ),
+            _parameters.elevation(),
             *p.advanced(
+                p.flag(
+                    "WHOLE_CLUSTERS",
+                    tr("Never divide a cluster"),
+                    tr("For parcels. One that holds several kinds of ground is left unlabelled."),
+                ),
                 p.matrix(
                     "RANGES",
                     tr("Ranges"),
@@ -70,8 +95,10 @@ class LabelClusters(Algorithm):
                     ),
                     headers,
                     _PUBLISHED_RANGES,
-                )
+                ),
             ),
+            *radar.more_polarisations(),
+            *_parameters.water_options(),
             *radar.image_options(),
             p.raster_output("OUTPUT", tr("Land cover"), tr("1 water, 2 vegetation, 3 urban.")),
             p.on_request(p.table_output("TABLE", tr("Evidence"), tr("A row for each cluster."))),
@@ -79,108 +106,84 @@ class LabelClusters(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.classify import naming
-        from ...core.classify.groups import label_groups
+        from dataclasses import replace
+
+        from ...core.classify.naming import UNNAMED
         from ...core.radiometry import to_decibels
-        from ...core.texture.roughness import roughness
         from ...io.reading.labels import from_raster
         from ...presentation import styles
-        from ...presentation.report import percent
         from .._framework.outputs import Product
+        from . import _labelling as rules
         from ._labels import class_raster, overlapping
 
-        rule = job.choice("RULE", ("rank", "published", "refitted"))
-        ranges = [] if rule == "rank" else _ranges(job)
-        image, source = job.inputs.one("INPUT", Need.BACKSCATTER), class_raster(job, "SEGMENTS")
-        image, segments = overlapping(job, image, source)
+        rule = job.choice(
+            "RULE",
+            (
+                rules.by_own_evidence,
+                rules.by_published_ranges,
+                rules.by_refitted_ranges,
+                rules.by_rank,
+            ),
+        )
+        first, *others = (
+            job.inputs.polarisations("INPUT")
+            if rule is rules.by_own_evidence
+            else [job.inputs.one("INPUT", Need.BACKSCATTER)]
+        )
+        source = class_raster(job, "SEGMENTS")
+        image, segments = overlapping(job, first, source)
+        others = [job.inputs.on_grid_of(image, one, is_usual=True) for one in others]
         given = from_raster(source, segments, job.runner.silent())
-        gathering, writing = job.runner.split(3, 1)
-        decibels = to_decibels(image.raster, job.runner)
-        if rule == "published":
-            classes, evidence, shares = label_groups(
-                segments.raster, image.raster, ranges, gathering
-            )
-            labels, unnamed = shares.argmax(axis=0), shares[naming.UNNAMED]
-        else:
-            evidence = naming.gather_evidence(
-                segments.raster, decibels, roughness(decibels, 1), gathering
-            )
-            labels = (
-                naming.label_by_ranges(evidence, ranges)
-                if ranges
-                else naming.label_by_rank(evidence)
-            )
-            classes = naming.apply_labels(segments.raster, image.raster, evidence, labels)
-            unnamed = labels == naming.UNNAMED
-        given.check_usable(evidence.clusters.tolist(), job.log)
+        judging, writing = job.runner.split(3, 1)
+        found = rule(job, [image, *others], segments.raster, judging)
+        given.check_usable(found.evidence.clusters.tolist(), job.log)
         entries = {
             1: (tr("Water"), styles.BLUE),
             2: (tr("Vegetation"), styles.GREEN),
             3: (tr("Urban"), styles.ORANGE),
         }
-        if unnamed.any():
-            entries[naming.UNNAMED] = tr("Unlabelled"), styles.PALE
-            share = unnamed @ evidence.pixels / evidence.pixels.sum()
-            job.log.warning(
-                tr(
-                    "{share} of the image fits no range. Edit the ranges, or use the default rule."
-                ).format(share=percent(share))
-            )
-        legend = styles.Classes(entries)
-        product = Product(classes, legend)
-        pictures = job.outputs.rasters(
-            image.grid, writing, {"OUTPUT": product}, {"INPUT": decibels}
-        )
-        columns = evidence.pixels, evidence.backscatter_db, evidence.roughness, evidence.score
-        rows = list(zip(evidence.clusters, map(legend.name_of, labels), *columns))
-        job.outputs.table(
-            "TABLE", ["cluster", "label", "pixels", "backscatter_db", "roughness", "score"], rows
-        )
+        unnamed = {UNNAMED: (tr("Unlabelled"), styles.PALE)}
+        legend = styles.Classes({**entries, **(unnamed if found.unlabelled else {})})
+        previews = {"INPUT": to_decibels(image.raster, job.runner)}
+        products = {"OUTPUT": Product(found.classes, legend)}
+        pictures = job.outputs.rasters(image.grid, writing, products, previews)
+        rows = _rows(found, replace(legend, entries={**entries, **unnamed}))
+        job.outputs.table("TABLE", _COLUMNS, rows)
         if report := job.outputs.new_report():
-            from .._framework.sections import add_map
-
-            add_map(report, pictures["INPUT"], tr("Land cover"), pictures["OUTPUT"], legend)
-            report.heading(tr("Evidence"))
-            report.paragraph(tr("The score is backscatter plus 20 log₁₀ of roughness."))
-            if rule == "published":
-                report.paragraph(
-                    tr("Groups of 5 × 5 pixels were labelled; a cluster shows its commonest label.")
-                )
-            header = [
-                tr("Cluster"),
-                tr("Label"),
-                tr("Pixels"),
-                tr("Backscatter (dB)"),
-                tr("Roughness"),
-                tr("Score"),
-            ]
-            report.table(header, sorted(rows, key=lambda row: -row[2])[:_MOST_REPORT_ROWS])
+            _add_findings(report, pictures, legend, rows)
             job.outputs.report(report)
 
 
-def _ranges(job: Job) -> list[Range]:
-    from ...core.classify.naming import Range
+def _rows(found: Labelling, legend: Classes) -> list[tuple[Any, ...]]:
+    evidence = found.evidence
+    measures = evidence.pixels, evidence.backscatter_db, evidence.roughness, evidence.score
+    labels = map(legend.name_of, found.labels)
+    return list(zip(evidence.clusters, labels, *measures, *found.shares[1:].round(4)))
 
-    given = job.raw("RANGES")
-    cells = [
-        part.strip()
-        for item in (given if isinstance(given, list) else [given])
-        for part in str(item).split(",")
+
+def _add_findings(
+    report: Report, pictures: dict[str, np.ndarray], legend: Classes, rows: list[tuple[Any, ...]]
+) -> None:
+    import numpy as np
+
+    from ...presentation.report import percent
+    from .._framework.sections import add_map
+
+    counts = np.bincount(pictures["OUTPUT"].ravel(), minlength=256)[:255]
+    parts = [
+        f"{counts[value] / max(counts.sum(), 1):.0%} {name.lower()}".replace("%", " %", 1)
+        for value, (name, _) in legend.entries.items()
     ]
-    unusable = tr("Each row of 'Ranges' needs water, vegetation or urban, and then four numbers.")
-    ranges = []
-    for number, start in enumerate(range(0, len(cells), 5), 1):
-        label, *limits = row = cells[start : start + 5]
-        empty = [cell in _EMPTY for cell in row]
-        if len(row) == 5 and any(empty):
-            if not all(empty):
-                message = tr("Row {n} of 'Ranges' has an empty cell, and is skipped. Fill it in.")
-                job.log.warning(message.format(n=number))
-            continue
-        try:
-            ranges.append(Range(_LABELS.index(label.lower()) + 1, *map(float, limits)))
-        except (TypeError, ValueError):
-            raise InputError(unusable) from None
-    if not ranges:
-        raise InputError(unusable)
-    return ranges
+    report.paragraph(tr("The image is about {parts}.").format(parts=", ".join(parts)))
+    add_map(report, pictures["INPUT"], tr("Land cover"), pictures["OUTPUT"], legend)
+    report.heading(tr("Evidence"))
+    report.paragraph(
+        tr(
+            "The last three columns are the parts of each cluster that fit each class. The score "
+            "is backscatter plus 20 log₁₀ of roughness; only the ranking uses it."
+        )
+    )
+    header = [tr("Cluster"), tr("Label"), tr("Pixels"), tr("Backscatter (dB)"), tr("Roughness")]
+    header += [tr("Score"), tr("Water"), tr("Vegetation"), tr("Urban")]
+    largest = sorted(rows, key=lambda row: -row[2])[:_MOST_REPORT_ROWS]
+    report.table(header, ([*row[:-3], *map(percent, row[-3:])] for row in largest))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
+from . import _parameters
 
 if TYPE_CHECKING:
     import numpy as np
@@ -35,29 +36,11 @@ class MapWater(Algorithm):
     )
 
     def declare(self) -> list[p.Definition]:
-        more = tr("For separate files. Those of a known product are found by themselves.")
         return [
             radar.image(),
-            p.optional(
-                p.raster(
-                    "DEM", tr("Elevation (DEM)"), tr("In metres. Rules out slopes and shadow.")
-                )
-            ),
-            *p.advanced(
-                p.optional(p.rasters("MORE_INPUTS", tr("More polarisations: files"), more)),
-                p.choice(
-                    "POLARISATION",
-                    tr("Polarisation of a single band"),
-                    tr("Calibrated data has other levels for each."),
-                    (tr("Detect"), tr("VV or HH"), tr("VH or HV")),
-                ),
-                p.choice(
-                    "LEVELS",
-                    tr("Levels of water"),
-                    tr("By default the known ones for calibrated C and X band, else the scene's."),
-                    (tr("Detect"), tr("Known decibels"), tr("From the scene's shores")),
-                ),
-            ),
+            _parameters.elevation(),
+            *radar.more_polarisations(),
+            *_parameters.water_options(),
             *radar.image_options(),
             p.raster_output("OUTPUT", tr("Water map"), tr("0 land, 1 water.")),
             p.on_request(
@@ -87,15 +70,22 @@ class MapWater(Algorithm):
         from ...io.areas import pixel_areas
         from ...presentation import styles
         from .._framework.outputs import Product
-        from ._water import margin_of
+        from ._water import judge_water
 
         images = job.inputs.polarisations("INPUT")
         grid, wanted = images[0].grid, job.outputs.wanted
         job.outputs.expect("OUTPUT", grid, "uint8")
-        judging, counting, measuring, writing, tracing = job.runner.split(
-            8, 1, 1, 1 + 8 * wanted("CONFIDENCE"), 4 * wanted("POLYGONS")
+        surveying, judging, counting, measuring, writing, tracing = job.runner.split(
+            1, 8, 1, 1, 1 + 8 * wanted("CONFIDENCE"), 4 * wanted("POLYGONS")
         )
-        margin, sizes = margin_of(job, images), pixel_areas(grid)
+        (margin, _, has_levels), sizes = judge_water(job, images, surveying), pixel_areas(grid)
+        if not has_levels:
+            job.log.warning(
+                tr(
+                    "No shore was found, so nothing is mapped as water. Without calibration, a "
+                    "scene that is all water looks the same: calibrate it, or take a wider area."
+                )
+            )
         classes = stored(water_classes(margin), judging)
         pixels = class_areas(classes, np.broadcast_to(np.float32(1), grid.shape), counting)[:2]
         areas = pixels * np.nan if sizes is None else class_areas(classes, sizes, measuring)[:2]

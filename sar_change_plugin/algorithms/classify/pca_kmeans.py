@@ -34,7 +34,7 @@ class PcaKMeans(Algorithm):
     needs = ("numba", "pywt", "sklearn")
     help = Help(
         tr("Divides a radar image into kinds of land cover, with no training data."),
-        tr("One radar image. Cross-polarised data (HV or VH) separates land cover best."),
+        tr("One radar image with all its polarisations; the published rules use one band."),
         tr("Clusters are numbered from dark to bright. 'Label clusters' gives them names."),
         f"{THESIS}, chapter 3.",
     )
@@ -84,6 +84,7 @@ class PcaKMeans(Algorithm):
                 ),
                 p.seed(),
             ),
+            *radar.more_polarisations(),
             *radar.image_options(),
             _parameters.cluster_map(),
             p.report(tr("Cluster statistics, the scree plot and the loadings.")),
@@ -94,7 +95,7 @@ class PcaKMeans(Algorithm):
         from ...core.radiometry import to_decibels
         from ._unsupervised import write_clusters
 
-        image, features, names = _features(job, job.inputs.one("INPUT", Need.BACKSCATTER))
+        image, features, names = _features(job)
         decibels, seed = to_decibels(image.raster, job.runner), job.integer("SEED")
         sampling, fitting, writing = job.runner.for_bands(len(names)).split(2, 1, 7)
         lag = job.integer("SMOOTHING") + job.integer("WINDOW")
@@ -110,15 +111,18 @@ class PcaKMeans(Algorithm):
             job.outputs.report(report)
 
 
-def _features(job: Job, image: Image) -> tuple[Image, Raster, Sequence[str]]:
+def _features(job: Job) -> tuple[Image, Raster, Sequence[str]]:
     from ...core.classify.clustering import conditioned
-    from ...core.rasters import masked
+    from ...core.rasters import masked, stacked
     from ...core.texture.features import FEATURE_SETS, texture_features
+    from ._unsupervised import polarisations_of
 
     if job.given("FEATURES"):
+        image = job.inputs.one("INPUT", Need.BACKSCATTER)
         image, own = job.inputs.aligned(image, job.inputs.one("FEATURES", Need.FEATURES))
         labels = [name or tr("Band {n}").format(n=n) for n, name in enumerate(own.band_names, 1)]
         return image, masked(own.raster, image.raster), labels
+    image, others = polarisations_of(job)
     names, window = job.choice("FEATURE_SET", FEATURE_SETS), job.integer("WINDOW")
     intensity = texture.prepared(job, image.raster, for_clustering=True)
     features = texture_features(
@@ -126,7 +130,7 @@ def _features(job: Job, image: Image) -> tuple[Image, Raster, Sequence[str]]:
     )
     if not texture.is_published(job):
         features = conditioned(features, names, window, job.integer("SMOOTHING"))
-    return image, features, names
+    return image, stacked(features, *others.values()), [*names, *others]
 
 
 def _add_components(report: Report, clusters: Clusters, names: Sequence[str]) -> None:

@@ -1,8 +1,9 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from .._framework import Algorithm, Help, Job, Need, tr
+from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
 from .._framework.text import THESIS
@@ -26,8 +27,8 @@ class WaveletKMeans(Algorithm):
             "chosen by neuro-fuzzy ranking."
         ),
         tr(
-            "One radar image. Given a truth for part of it, the number of features and the two "
-            "estimators are searched and no longer taken from the dialog."
+            "One radar image with all its polarisations. Given a truth for part of it, the number "
+            "of features and the two estimators are searched and no longer taken from the dialog."
         ),
         tr(
             "Clusters are numbered from dark to bright. The accuracy of a search is measured on "
@@ -59,6 +60,7 @@ class WaveletKMeans(Algorithm):
                 *texture.wavelet_packets(),
                 p.seed(),
             ),
+            *radar.more_polarisations(),
             *radar.image_options(),
             _parameters.cluster_map(),
             p.report(tr("Cluster statistics, the ranking and, with a truth, the search.")),
@@ -68,12 +70,12 @@ class WaveletKMeans(Algorithm):
     def execute(self, job: Job) -> dict[str, float]:
         from ...core.classify.wavelet_clustering import Choice, cluster_packets, search_choices
         from ._labels import check_examples, examples_on
-        from ._unsupervised import write_clusters
+        from ._unsupervised import polarisations_of, write_clusters
 
-        image = job.inputs.one("INPUT", Need.BACKSCATTER)
+        image, others = polarisations_of(job)
         pruning, searching, fitting, writing = job.runner.split(1, 12 * job.given("TRUTH"), 2, 4)
         intensity = texture.prepared(job, image.raster, for_clustering=True)
-        packets = texture.packets_of(job, intensity, pruning)
+        packets = replace(texture.packets_of(job, intensity, pruning), others=others)
         count, smoothing, seed = map(job.integer, ("CLUSTERS", "SMOOTHING", "SEED"))
         choice = Choice(*map(job.integer, ("FEATURE_COUNT", "ESTIMATOR_1", "ESTIMATOR_2")))
         searched = {}

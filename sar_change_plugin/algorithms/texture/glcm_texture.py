@@ -118,6 +118,8 @@ class GlcmTexture(Algorithm):
             minimum=job.optional_number("MINIMUM"),
             maximum=job.optional_number("MAXIMUM"),
         )
+        if job.given("MINIMUM") or job.given("MAXIMUM"):
+            _check_limits(job, (low, high), grey_limits(image.raster, job.runner, in_db=in_db))
         stack = glcm_texture(
             image.raster,
             job.integer("WINDOW"),
@@ -138,3 +140,14 @@ class GlcmTexture(Algorithm):
         product = Product(stack, styles.SEQUENTIAL, band_names=names, metadata=metadata)
         job.outputs.rasters(image.grid, job.runner, {"OUTPUT": product})
         return limits
+
+
+def _check_limits(job: Job, given: tuple[float, float], own: tuple[float, float]) -> None:
+    covered = min(given[1], own[1]) - max(given[0], own[0])
+    if covered < 2 * (given[1] - given[0]) / job.integer("LEVELS"):
+        job.log.warning(
+            tr(
+                "The image runs from about {0:.4g} to {1:.4g}, so your limits leave it only one or "
+                "two grey levels and no texture. Leave them empty, or check their unit."
+            ).format(*own)
+        )

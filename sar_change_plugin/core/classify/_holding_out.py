@@ -14,7 +14,7 @@ from ..tiling import Runner
 from .labelled import Labelled
 
 _ZONE_SIDE, _CHAIN_SIDE = 48, 32  # pixels; the least width of a part
-_NEAR = 16  # pixels
+_NEAR, _GAP = 16, 4  # pixels
 _LARGEST_POINT = 16  # pixels; a patch this small is a point with a buffer
 _MOST_NEIGHBOURS = 32
 _FOLDS = 5
@@ -35,7 +35,7 @@ def grouped(sample: Labelled, labels: Raster, runner: Runner, *, zones: bool = F
     patches = find_patches(stacked(windowed(ranks, labels)), finding)
     numbers = values_at(patches.numbers, sample.places, reading)
     is_point = patches.pixels[numbers] <= _LARGEST_POINT
-    groups = _joined(sample, numbers, is_point)
+    groups = _huddles_joined(sample, _joined(sample, numbers, is_point))
     # Points strewn over a scene chain into whole districts, and holding those out would understate.
     chains = np.setdiff1d(groups[folds_of(sample.labels, groups, 0) >= 0], groups[~is_point])
     groups = _cut(sample, groups, chains, _CHAIN_SIDE)
@@ -87,6 +87,23 @@ def _joined(sample: Labelled, patches: np.ndarray, is_point: np.ndarray) -> np.n
     links = patch[is_point][np.nonzero(is_near)[0]], patch[others[is_near]]
     graph = coo_matrix((np.ones(len(links[0]), bool), links), (len(names),) * 2)
     return connected_components(graph, directed=False)[1][patch]
+
+
+def _huddles_joined(sample: Labelled, groups: np.ndarray) -> np.ndarray:
+    """Where all the areas of a class all but touch, they lie in one field, and are one."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import cKDTree
+
+    joined = groups.copy()
+    for label in np.unique(sample.labels):
+        members = np.flatnonzero(sample.labels == label)
+        names, group = np.unique(groups[members], return_inverse=True)
+        near = cKDTree(sample.places[members]).query_pairs(_GAP, output_type="ndarray")
+        graph = coo_matrix((np.ones(len(near), bool), tuple(group[near].T)), (len(names),) * 2)
+        if connected_components(graph, directed=False)[0] == 1:
+            joined[members] = names[0]
+    return joined
 
 
 def _borders(sample: Labelled) -> np.ndarray:

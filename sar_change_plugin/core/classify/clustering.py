@@ -9,8 +9,10 @@ import numpy as np
 
 from .._box import bell_mean, box_mean
 from .._checks import check_window
+from .._point_targets import without_point_targets
 from ..accuracy import confusion_of
 from ..errors import InputError
+from ..radiometry import to_decibels
 from ..rasters import Lazy, Raster, band_count, class_map, stacked, valid_pixels, windowed
 from ..sampling import sample_blocks
 from ..tiling import Runner, Window
@@ -99,6 +101,20 @@ def conditioned(features: Raster, names: Sequence[str], window: int, smoothing: 
 
     halo = window // 2 + int(smoothing / np.sqrt(2))
     return windowed(measure, features, halo=halo, bands=len(names))
+
+
+def brightness_features(
+    intensities: Sequence[Raster], smoothing: int, runner: Runner
+) -> list[Lazy]:
+    """The decibels of each polarisation, without point targets and smoothed as `conditioned`."""
+    return [
+        windowed(
+            lambda tile: bell_mean(tile, smoothing),
+            to_decibels(without_point_targets(intensity, runner), runner),
+            halo=smoothing,
+        )
+        for intensity in intensities
+    ]
 
 
 def draw_sample(

@@ -91,10 +91,12 @@ def search_choices(
 
 
 def _best_bands(packets: Packets, order: np.ndarray, count: int) -> np.ndarray:
-    """The best texture bands, and the backscatter band where there is one."""
+    """The best texture bands, and the bands of backscatter where there are any."""
     if packets.published:
         return np.sort(order[:count])
-    return np.sort([0, *order[order > 0][:count]])
+    last = len(packets.sub_bands)
+    textures = order[(order > 0) & (order <= last)]
+    return np.sort([0, *textures[:count], *range(last + 1, len(packets.names))])
 
 
 def _fit(packets: Packets, sample: Sample, bands: np.ndarray, clusters: int, seed: int) -> Clusters:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby, product
 
@@ -15,7 +15,7 @@ from .._filters import bridged, correlate, unbridged
 from .._jit import kernel
 from .._point_targets import without_point_targets
 from ..radiometry import to_decibels
-from ..rasters import Lazy, Raster, windowed
+from ..rasters import Lazy, Raster, stacked, windowed
 from ..sampling import sample_blocks
 from ..tiling import Runner
 
@@ -52,25 +52,29 @@ class Packets:
     it is a band of its own, and texture is on a logarithmic scale.
 
     intensity: if given, this is decomposed in place of `decibels`.
+    others: named features, such as other polarisations, that follow the sub-bands as they are.
     """
 
     decibels: Raster
     sub_bands: tuple[SubBand, ...]
     published: bool
     intensity: Raster | None = None
+    others: Mapping[str, Raster] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:
         paths = ("/".join(f"{a}{b}" for a, b in sub_band) for sub_band in self.sub_bands)
-        return ["backscatter"] * (not self.published) + [f"sub-band {path}" for path in paths]
+        own = ["backscatter"] * (not self.published) + [f"sub-band {path}" for path in paths]
+        return [*own, *self.others]
 
     @property
     def levels(self) -> np.ndarray:
         """Of each band of `features`; backscatter counts as level 1."""
-        return np.array([1] * (not self.published) + [len(path) for path in self.sub_bands])
+        depths = [len(path) for path in self.sub_bands]
+        return np.array([1] * (not self.published) + depths + [1] * len(self.others))
 
     def only(self, bands: Sequence[int]) -> Packets:
-        """With just these bands of `features`, and the backscatter band if there is one."""
+        """With just these bands of `features`, and the backscatter band and `others`."""
         first = int(not self.published)
         kept = tuple(path for n, path in enumerate(self.sub_bands, first) if n in bands)
         return replace(self, sub_bands=kept)
@@ -81,8 +85,10 @@ class Packets:
             check_window(window, "A local estimator", largest=MAX_ESTIMATOR)
         check_window(smoothing, "The smoothing window", smallest=1)
 
+        count = len(self.names) - len(self.others)
+
         def measure(tile: np.ndarray) -> np.ndarray:
-            bands = np.empty((len(self.names), *tile.shape), np.float32)
+            bands = np.empty((count, *tile.shape), np.float32)
             if not self.published:
                 bands[0] = bell_mean(tile, smoothing)
             targets = bands[int(not self.published) :]
@@ -97,7 +103,7 @@ class Packets:
 
         halo = 2 * _REACH + max(estimators) // 2 + smoothing
         image = self.decibels if self.intensity is None else self.intensity
-        return windowed(measure, image, halo=halo, bands=len(self.names))
+        return stacked(windowed(measure, image, halo=halo, bands=count), *self.others.values())
 
 
 def significant_packets(

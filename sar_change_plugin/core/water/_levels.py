@@ -19,6 +19,8 @@ _QUARTILE_OF_BENDS = 0.78  # of |a − 2b + c| for Gaussians of unit spread
 _CELL_WINDOWS = 10
 _LEAST_SHARE = 0.15  # of a cell, for each of water and land
 _LEAST_GAP_DB = 6.0
+_MUCH_OF_A_SCENE, _MOST_BETWEEN = 0.4, 0.5
+_GRD_LOOKS, _FEW_LOOKS = 4.4, 2.5
 _LEAST_SEPARATION = 3.0  # Ashman's D; cutting one Gaussian in two gives 2.65
 
 
@@ -71,9 +73,29 @@ def scene_levels(smoothed: Raster, window: int, floor: float, runner: Runner) ->
     shores = dark < dark.min() + _LEAST_GAP_DB / 2
     water, land = float(np.median(dark[shores])), float(np.median(bright[shores]))
     gap = land - water
+    if _is_ordinary_ground(np.concatenate(blocks, axis=None), water + gap / 2, gap):
+        return None
     return Levels(
         floor, water + 0.1 * gap, water + 0.15 * gap, water + gap / 2, land + _LEAST_GAP_DB
     )
+
+
+def _is_ordinary_ground(values: np.ndarray, limit: float, gap: float) -> bool:
+    """The darker class is much of the scene, and shades into a brighter one: a town or a slope."""
+    values = values[np.isfinite(values)]
+    dark, between = np.mean(values < limit), np.mean(np.abs(values - limit) < gap / 6)
+    return bool(dark > _MUCH_OF_A_SCENE and between > _MOST_BETWEEN * min(dark, 1 - dark))
+
+
+def speckle_bias(looks: float) -> float:
+    """The dB by which a mean of decibels lies lower than in a Sentinel-1 GRD, if it does."""
+    usual, own = (10 / np.log(10) * (1 / (2 * n) + 1 / (12 * n * n)) for n in (_GRD_LOOKS, looks))
+    return float(own - usual) if looks < _FEW_LOOKS else 0.0
+
+
+def land_level(levels: Levels) -> float:
+    """The dB of the land at the shores that `scene_levels` found."""
+    return levels.bright - _LEAST_GAP_DB
 
 
 def _two_classes(values: np.ndarray) -> tuple[float, float] | None:

@@ -9,8 +9,8 @@ import numpy as np
 from ...core._shift import shift_between
 from ...core.errors import InputError, NoValidPixels
 from ...core.radiometry import Scale, to_intensity
-from ...core.rasters import Raster, stacked
-from ...core.sampling import sample_blocks
+from ...core.rasters import Raster, stacked, windowed
+from ...core.sampling import sample_blocks, sample_pixels
 from ...core.tiling import Runner
 from ..log import Log
 from ..needs import Need
@@ -21,6 +21,7 @@ from .image import Image
 
 _SAME_TRACK_MINUTES = 4  # the next track passes eight minutes later in the day
 _SAME_DIRECTION_MINUTES = 180
+_MOST_UNCOVERED = 0.05
 
 
 def check_quantity(layer: Description, name: str, need: Need, log: Log, *, has_scale: bool) -> None:
@@ -112,6 +113,16 @@ def check_same_pair(phase: Image, coherence: Image, log: Log) -> None:
         log.warning(
             f"{coherence.name} is of {other[0]} to {other[1]}, but {phase.name} is of {own[0]} to "
             f"{own[1]}. Give the same pair's coherence."
+        )
+
+
+def check_coverage(main: Image, other: Image, consequence: str, log: Log, runner: Runner) -> None:
+    """Of two images on one grid."""
+    gaps = windowed(lambda own, tile: np.isnan(tile) + 0 * own, main.raster, other.raster)
+    if (share := sample_pixels(gaps, runner, count=20_000, blocks=64).mean()) > _MOST_UNCOVERED:
+        log.warning(
+            f"{other.name} has no value on {100 * share:.0f} % of {main.name}, so {consequence}. "
+            "Unless that is sea, give one that covers it."
         )
 
 

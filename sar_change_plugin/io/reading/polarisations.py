@@ -9,12 +9,13 @@ from dataclasses import replace
 
 from ...core.errors import InputError
 from ..needs import Need
-from ..products.description import Description, Quantity
+from ..products.description import Description, Evidence, Quantity
 from . import belonging
 from .alignment import align
+from .backscatter import is_guessed
 from .given import Given, RasterSource
 from .image import Image
-from .reader import Reader
+from .reader import Choice, Reader
 
 _NEED = Need.BACKSCATTER
 
@@ -37,10 +38,14 @@ def read_every_polarisation(reader: Reader, given: Given, more: Sequence[Given])
                     choices += [reader.choose(own, _NEED, alike)] if name and alike else []
         if _is_unnamed_pair(first.product.layers) and not images[0].description.is_complex:
             choices.append(reader.choose(replace(given, band=2), _NEED))
+        _warn_of_other_dates(reader, first)
+    used = [first]
     for choice in choices:
         name = choice.layers[0].polarisation
         if not name or all(name != image.description.polarisation for image in images):
             images.append(reader.read(choice, _NEED))
+            used.append(choice)
+    images = _in_one_scale(reader, used, images)
     for image in images[1:]:
         if lead.date and image.description.date not in (None, lead.date):
             raise InputError(
@@ -49,6 +54,37 @@ def read_every_polarisation(reader: Reader, given: Given, more: Sequence[Given])
             )
     belonging.check_orbits(images, reader.log)
     return reader.finished(align(images, reader.log), _NEED)
+
+
+def _warn_of_other_dates(reader: Reader, choice: Choice) -> None:
+    day = choice.layers[0].date
+    if day and any(layer.date not in (None, day) for layer in choice.product.fitting(_NEED)):
+        reader.log.warning(
+            f"{choice.product.name} holds several dates, and {day} is used. For another, choose "
+            "its bands as 'Band' (BAND) and 'More polarisations: bands' (MORE_BANDS)."
+        )
+
+
+def _in_one_scale(reader: Reader, choices: list[Choice], images: list[Image]) -> list[Image]:
+    """One date has one scale. A co-polarised band shows it best, being farther over the noise."""
+    guessed = [image for image in images if is_guessed(image)]
+    if len({image.scale for image in guessed}) < 2:
+        return images
+    lead = min(guessed, key=lambda image: image.description.polarisation in ("VH", "HV"))
+    reader.log.warning(
+        f"The speckle of the polarisations leaves their scale in doubt. All are read as "
+        f"{lead.scale.value}, like {lead.name}. If that is wrong, set 'Scale'."
+    )
+
+    def alike(choice: Choice) -> Image:
+        source = "another polarisation"
+        layers = [one.knowing(Evidence.NAME, source, scale=lead.scale) for one in choice.layers]
+        return reader.read(choice._replace(layers=layers), _NEED)
+
+    return [
+        alike(choice) if is_guessed(image) and image.scale is not lead.scale else image
+        for choice, image in zip(choices, images)
+    ]
 
 
 def _goes_with(layer: Description, lead: Description) -> bool:

@@ -110,6 +110,11 @@ def _layers(reader: Reader, givens: Sequence[Given], need: Need) -> list[Choice]
             groups[layer.path, layer.polarisation, _when(layer)].append(layer)
         for group in groups.values():
             layer = reader.choose(replace(given, band=None), need, group).layers[0]
+            if len(group) > 1 and need is Need.BACKSCATTER and not layer.polarisation:
+                reader.log.warning(
+                    "Only one band of each file is used, as they name no polarisation or date. "
+                    "Name them (VV, VH), or choose one as 'Band' (BAND)."
+                )
             if (layer.path, layer.band) in choices:
                 reader.log.warning(f"{product.name_of(layer)} is given twice. It is used once.")
             choices[layer.path, layer.band] = Choice(given, product, [layer])
