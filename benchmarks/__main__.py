@@ -18,6 +18,7 @@ SECTIONS = (
     "land_cover",
     "labels",
     "insar",
+    "stacks",
     "speed",
     "kernels",
     "scale",

@@ -17,6 +17,7 @@ from sar_change_plugin.core.insar.goldstein import goldstein_filter
 from sar_change_plugin.core.insar.unwrapping import unwrap
 from sar_change_plugin.core.simulation import insar
 from sar_change_plugin.core.simulation.backscatter import smooth_field
+from sar_change_plugin.core.simulation.stacks import bowl
 from sar_change_plugin.core.tiling import Runner
 from scripts.rasters import read
 
@@ -113,6 +114,25 @@ def _no_output() -> Iterator[None]:
             os.close(kept)
 
 
+def _bowl_at_the_edge(bench: Bench) -> list[str]:
+    random, motion = np.random.default_rng(1), -100 * bowl((512, 512), 0.5, 1, 0.15)
+    first = insar.scatterers(motion.shape, random)
+    phase = -4 * np.pi / (1000 * insar.SENSOR.wavelength) * motion
+    second = insar.secondary_of(first, 0.75, phase, random)
+    pair = {"REFERENCE": bench.raster(first), "SECONDARY": bench.raster(second)}
+    errors = []
+    for options in ({}, {"FLATTEN": 0}):
+        formed = bench.run("coherence", "INTERFEROGRAM", **pair, **options)
+        unwrapped = bench.run("unwrap", INPUT=formed["INTERFEROGRAM"], COHERENCE=formed["OUTPUT"])
+        found = bench.pixels("displacement", INPUT=unwrapped["OUTPUT"])
+        errors.append(np.sqrt(np.nanmean((found - motion) ** 2)))
+    return [
+        "`coherence`, `unwrap`, `displacement`",
+        "Simulated 100 mm bowl at the edge, coherence 0.75",
+        "RMSE {:.2f} mm; {:.2f} mm with the fringes estimated".format(*errors),
+    ]
+
+
 def _other_steps(bench: Bench) -> Iterator[list[str]]:
     random = np.random.default_rng(0)
     pair = insar.stripmap_pair((512, 512), (3.37, -12.81), (0.001, -0.002), 0.3, 0.7, random)
@@ -144,6 +164,7 @@ def _other_steps(bench: Bench) -> Iterator[list[str]]:
         "Simulated 0.7 under 0.9 rad per pixel",
         f"{flattened:.3f}; {plain:.3f} with the fringes left in",
     ]
+    yield _bowl_at_the_edge(bench)
     scene = insar.subsiding_hills((512, 512), random)
     passes = dict(
         zip(("REFERENCE", "TOPO_SECONDARY", "DEFO_SECONDARY"), map(bench.raster, scene[:3]))

@@ -46,6 +46,8 @@ def main(bench: Bench) -> None:
         ["`pcakmeans`, ranking (RULE 3)", *row("pcakmeans", RULE=3)],
     ]
     print_table("Land cover with no training", header, rows)
+    rows = [[f"{10 * looks} m", *_coarser(bench, sets[1], looks)] for looks in (2, 3)]
+    print_table("dfc2024, multilooked", ["Pixels", "Rural called urban", "Built-up found"], rows)
     samples = {
         "Sentinel-1": np.hstack([_terms(*pair) for pair in zip(sets[1], covers)]),
         "AIRSAR": _terms(city, truth),
@@ -54,6 +56,18 @@ def main(bench: Bench) -> None:
     names = list(samples)
     rows = [[a, b, *_transferred(samples[a], samples[b])] for a, b in (names, names[::-1])]
     print_table("The built-up score of single pixels, on the other sensor", header, rows)
+
+
+def _coarser(bench: Bench, images: list[Path], looks: int) -> list[str]:
+    maps, truths, side = [], [], 512 // looks
+    for image in images:
+        power = 10 ** (read(image)[:, : side * looks, : side * looks] / 10)
+        coarse = power.reshape(2, side, looks, side, looks).mean(axis=(2, 4))
+        file = bench.raster(coarse, names=("VV", "VH"), transform=None)
+        clusters = bench.run("pcakmeans", INPUT=file)["OUTPUT"]
+        maps.append(bench.pixels("labelclusters", INPUT=file, SEGMENTS=clusters) == 3)
+        truths.append(read(image.with_name("cover.tif"))[1::looks, 1::looks][:side, :side])
+    return [f"{100 * np.array(maps)[np.array(truths) == kind].mean():.1f} %" for kind in (2, 3)]
 
 
 def _terms(image: Path, truth: np.ndarray) -> np.ndarray:

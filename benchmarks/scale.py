@@ -95,6 +95,7 @@ def _calls(bench: Bench, pair: Any, classes: Any, slcs: Any) -> dict[str, dict[s
         "coregister": slcs,
         "coherence": slcs,
         "coherencedamage": {"BEFORE": coherence, "AFTER": coherence},
+        "decompose": {"ASCENDING": pair["BEFORE"], "DESCENDING": pair["AFTER"]},
         "subsidencerate": {"INPUTS": [named(link, pair["BEFORE"]) for link in links]},
     }
 

@@ -38,3 +38,9 @@ fi
 .venv/bin/pip install --quiet --constraint .venv/constraints.txt $groups --editable ".[unwrap,dask]"
 # Only the dependencies are wanted: tests and QGIS load the plugin from the checkout.
 .venv/bin/pip uninstall --quiet --yes sar-change
+
+if [ "${1:-}" = bench ]; then
+    # Apart, because MintPy brings its own NumPy.
+    [ -x .venv/mintpy/bin/pip ] || /usr/bin/python3 -m venv .venv/mintpy
+    .venv/mintpy/bin/pip install --quiet mintpy==1.6.4
+fi

@@ -39,6 +39,7 @@ ON_VALUES = [
     "coherencedamage",
     "displacement",
     "subsidencerate",
+    "decompose",
 ]
 ON_RASTERS = [*ON_BACKSCATTER, "multitemporalfilter", *ON_COMPLEX, *ON_VALUES]
 ALL = [*ON_RASTERS, "inspect", "selectpairs", "exampledata", "checkinstallation"]
@@ -60,6 +61,7 @@ WITH_TWO_GRIDS = [
     "comparemaps",
     "coherencedamage",
     "subsidencerate",
+    "decompose",
 ]
 
 
@@ -134,6 +136,10 @@ def build_cases(session):
         "coherencedamage": Case({"BEFORE": coherence, "AFTER": coherence / classes}),
         "displacement": Case({"INPUT": phase}),
         "subsidencerate": Case({"INPUTS": stack}),
+        "decompose": Case(
+            {"ASCENDING": phase + 30, "DESCENDING": phase[::-1] - 30},
+            {"ASCENDING_UNCERTAINTY": coherence, "DESCENDING_UNCERTAINTY": coherence},
+        ),
         "inspect": single,
         "selectpairs": Case({}, settings={"INPUT": acquisitions}),
         "exampledata": Case({}, settings={"LOAD": False}),

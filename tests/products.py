@@ -189,8 +189,8 @@ def licsar(folder, pair):
     return home
 
 
-def gunw(folder, pair):
-    data = "science/grids/data"
+def gunw(folder, pair, is_steep=False):
+    data, cube = "science/grids/data", "science/grids/imagingGeometry"
     arrays = {
         f"{data}/latitude": 45 - 0.001 * (np.arange(SHAPE[0]) + 0.5),
         f"{data}/longitude": 10 + 0.001 * (np.arange(SHAPE[1]) + 0.5),
@@ -198,12 +198,21 @@ def gunw(folder, pair):
         f"{data}/unwrappedPhase": -phase(pair),
         f"{data}/coherence": level(0.8),
         f"{data}/connectedComponents": level(1),
-        "science/grids/imagingGeometry/incidenceAngle": level(33),
+        f"{cube}/heightsMeta": np.float64([-1500, 0, 3000]),
+        f"{cube}/latitudeMeta": 45.1 - 0.1 * np.arange(4),
+        f"{cube}/longitudeMeta": 9.925 + 0.1 * np.arange(3),
+        f"{cube}/incidenceAngle": np.float32(
+            np.add.outer(
+                [-1, 0, 2], np.tile([31, 33, 35], (4, 1)) if is_steep else np.full((4, 3), 33)
+            )
+        ),
         "science/radarMetaData/wavelength": np.float32(C_BAND),
     }
     units = {
         f"{data}/latitude": {"units": "degrees_north"},
         f"{data}/longitude": {"units": "degrees_east"},
+        f"{cube}/latitudeMeta": {"units": "degrees_north"},
+        f"{cube}/longitudeMeta": {"units": "degrees_east"},
     }
     name = f"S1-GUNW-A-R-064-tops-{dated(pair[::-1])}-015014-00119W_00033N-PP-1a2b-v3_0_1.nc"
     return hierarchy(folder / name, arrays, units)

@@ -68,3 +68,12 @@ def _values(blocks: list[np.ndarray]) -> np.ndarray:
 
 def _steps(blocks: list[np.ndarray]) -> np.ndarray:
     return _values([np.abs(np.diff(block, axis=axis)) for block in blocks for axis in (-1, -2)])
+
+
+def is_too_dark_for_amplitude(blocks: list[np.ndarray]) -> bool:
+    """Squared, much of it would lie under any sensor's noise, and all of it under bare soil.
+
+    Removing noise skews dark intensity just as amplitude is skewed.
+    """
+    dark, bright = np.nanpercentile(np.concatenate(blocks, axis=None), [2, 90])
+    return bool(dark < 4e-3 and 1e-3 < bright < 0.08)

@@ -74,7 +74,7 @@ def find_fill(blocks: list[np.ndarray], edges: list[np.ndarray], *, is_speckled:
     zero_is_ceiling = (
         is_speckled
         and high == 0 > low
-        and (_is_scattered(everything, 0) or not _is_abrupt(everything, 0, rest[rest != 0]))
+        and (_is_scattered(everything, 0) or not is_abrupt(everything, 0, rest[rest != 0]))
     )
     return Fill(sorted(markers), areas, zero_is_ceiling)
 
@@ -99,10 +99,10 @@ def _is_border(
     corners = _corner_values(edges).count(value)
     if corners < (1 if is_extreme or value % 1 == 0 else 2):
         return False
-    return _is_abrupt(blocks, value, others) if _rim(blocks, value).size else not is_extreme
+    return is_abrupt(blocks, value, others) if _rim(blocks, value).size else not is_extreme
 
 
-def _is_abrupt(blocks: list[np.ndarray], value: float, others: np.ndarray) -> bool:
+def is_abrupt(blocks: list[np.ndarray], value: float, others: np.ndarray) -> bool:
     """Whether the pixels beside `value` are no nearer to it than any others."""
     rim = np.abs(_rim(blocks, value) - value)
     return not rim.size or bool(np.median(rim) > np.median(np.abs(others - value)) / 2)

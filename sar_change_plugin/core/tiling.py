@@ -108,6 +108,8 @@ class Runner:
 
     A runner stands for a stretch of the progress bar, and each pass fills all of it. A method
     that makes several passes gives each its own part, from `split`.
+
+    With no threads, the caller does the work itself. That is quicker for many tiny items.
     """
 
     tile_size: int = 512
@@ -148,6 +150,11 @@ class Runner:
         """Yield `function(item)` in order, while threads work on the next few items."""
         threads = max(1, min(self.threads, _MAX_THREADS))
         _keep_freed_memory()
+        if not self.threads:
+            for done, item in enumerate(items):
+                self.report(done / len(items))
+                yield function(item)
+            return
         pool = ThreadPoolExecutor(threads, "sarchange")
         submitted = (pool.submit(function, item) for item in items)
         try:

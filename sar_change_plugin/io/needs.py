@@ -19,4 +19,5 @@ class Need(Enum):
     COMPONENTS = "connected components"
     CLASSES = "a map of classes"  # or any band in which zero is a value like the others
     HEIGHT = "elevation"  # in metres; zero is the sea
+    MOTION = "motion along the line of sight"  # a rate or a displacement, in its own unit
     INCIDENCE = "the incidence angle"  # in degrees

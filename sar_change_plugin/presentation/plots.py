@@ -23,12 +23,26 @@ _DRAWING = threading.Lock()  # Matplotlib's fonts and caches are shared between 
 _MOST_LEGEND_ENTRIES = 16
 
 
+class Mark(NamedTuple):
+    """down, across: as shares of the picture."""
+
+    down: float
+    across: float
+    shape: str  # a Matplotlib marker
+    name: str
+
+    @classmethod
+    def at(cls, pixel: Sequence[int], size: Sequence[int], shape: str, name: str) -> Mark:
+        return cls((pixel[0] + 0.5) / size[0], (pixel[1] + 0.5) / size[1], shape, name)
+
+
 class Panel(NamedTuple):
     title: str
     pixels: np.ndarray
     style: Style
     unit: str = ""
     extent: tuple[float, float, float, float] | None = None  # with one, the axes are shown
+    marks: Sequence[Mark] = ()
 
 
 class Series(NamedTuple):
@@ -60,6 +74,7 @@ def maps(*panels: Panel) -> bytes:
                     below = -0.16 if panel.extent else -0.07
                     bar = axes.inset_axes([0.1, below, 0.8, 0.035])
                     figure.colorbar(drawn, bar, orientation="horizontal", label=_plain(panel.unit))
+            _draw_marks(axes, panel.marks)
     return png.getvalue()
 
 
@@ -103,6 +118,24 @@ def histogram(
             for number, place in enumerate(places):
                 axes.axvline(place, label=None if number else _plain(name), **look)
     return png.getvalue()
+
+
+def _draw_marks(axes: Any, marks: Sequence[Mark]) -> None:
+    look = {"color": "black", "markerfacecolor": "white", "markeredgewidth": 1.5, "markersize": 7}
+    for mark in marks:
+        place = mark.across, 1 - mark.down
+        axes.plot(*place, mark.shape, transform=axes.transAxes, clip_on=False, **look)
+        is_right, is_high = mark.across > 0.6, mark.down < 0.1
+        axes.annotate(
+            _plain(mark.name),
+            place,
+            (-7 if is_right else 7, -14 if is_high else 7),
+            "axes fraction",
+            "offset points",
+            ha="right" if is_right else "left",
+            fontsize=8,
+            bbox={"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1},
+        )
 
 
 def _draw_classes(axes: Any, pixels: np.ndarray, style: Classes) -> None:

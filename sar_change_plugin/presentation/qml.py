@@ -38,6 +38,16 @@ def polygon_style(style: Classes, field: str) -> str:
     return _document(_tag("renderer-v2", content, type="categorizedSymbol", attr=field))
 
 
+def point_style() -> str:
+    """A white square with a black rim, which shows on any colour."""
+    look = {"name": "square", "color": "255,255,255,255", "outline_color": "0,0,0,255"}
+    look.update(size="3", outline_width="0.6")
+    options = "".join(_tag("Option", type="QString", name=k, value=v) for k, v in look.items())
+    layer = _tag("layer", _tag("Option", options, type="Map"), **{"class": "SimpleMarker"})
+    symbols = _tag("symbols", _tag("symbol", layer, type="marker", name=0, alpha=1))
+    return _document(_tag("renderer-v2", symbols, type="singleSymbol"))
+
+
 def _paletted(style: Classes, band: int) -> str:
     entries = "".join(
         _tag("paletteEntry", value=value, label=name, color=colour[:7], alpha=rgba(colour)[3])

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from osgeo import gdal
+from scipy import ndimage
 
 from benchmarks.land_cover import crops_of, san_francisco_truth
 from scripts.rasters import read
@@ -78,7 +79,7 @@ def test_a_mixed_cluster_is_divided_or_left_unlabelled(qgis, random):
     assert np.mean(read(results["OUTPUT"]) == 2 - lake) > 0.98
     assert "Cluster 7 (100.00 % of the image) cannot be named" in qgis.log
     [row] = table(results["TABLE"])
-    assert row["label"] == "Unlabelled"
+    assert row["label"] == "Divided"
     assert float(row["water_share"]) == pytest.approx(0.4, abs=0.02)
     assert re.search(r"about (39|40|41) % water", Path(results["REPORT"]).read_text("utf-8"))
     assert not qgis.pixels("labelclusters", WHOLE_CLUSTERS=True, **inputs).any()
@@ -125,6 +126,29 @@ def test_the_workflow_passes_its_bands_on(qgis, random):
 )
 def test_sentinel_1_chips_of_one_class(qgis, data, chip, label, least):
     assert np.mean(cover(qgis, data / "water" / chip / "image.tif") == label) > least
+
+
+@pytest.mark.parametrize("looks", [2, 3])
+def test_small_fields_in_large_pixels_are_no_town(qgis, data, looks):
+    folder, side = data / "water/dfc2024/chip09", 512 // looks
+    power = 10 ** (read(folder / "image.tif")[:, : side * looks, : side * looks] / 10)
+    coarse = power.reshape(2, side, looks, side, looks).mean(axis=(2, 4))
+    found = cover(qgis, qgis.raster(coarse, names=("VV", "VH"), transform=None))
+    is_rural = read(folder / "cover.tif")[1::looks, 1::looks][:side, :side] == 2
+    assert np.mean(found[is_rural] == 3) < 0.08
+    assert "At this pixel size" in qgis.warnings
+
+
+def test_what_cannot_be_seen_is_said(qgis, random):
+    bands = read(dual_pol(qgis, random, level(-12), level(-27)))
+    cover(qgis, qgis.raster(bands[0], names=["VV"]))
+    assert "Water under wind" in qgis.warnings
+    smoothed = ndimage.zoom(bands[:, :50, :50], (1, 4, 4), order=1)
+    cover(qgis, qgis.raster(smoothed, names=("VV", "VH")))
+    assert "smoothed or oversampled" in qgis.warnings
+    bands[1, :, :75] = np.nan
+    cover(qgis, qgis.raster(bands, names=("VV", "VH")))
+    assert "has no value on 50 %" in qgis.warnings
 
 
 def test_crops_of_san_francisco_are_labelled_alone(qgis, data):

@@ -6,7 +6,7 @@ from sar_change_plugin.core.errors import InputError
 from sar_change_plugin.core.simulation.backscatter import flood_pair
 from sar_change_plugin.core.tiling import Runner
 from sar_change_plugin.io.grid import ControlPoint, Grid, crs_of_epsg
-from sar_change_plugin.io.reading.alignment import align
+from sar_change_plugin.io.reading.alignment import align, interpolated
 from sar_change_plugin.io.reading.image import Image
 from scripts.rasters import UTM, read, write
 from tests.support import Lines, kappa
@@ -95,3 +95,15 @@ def test_a_reprojected_date_shows_no_change_along_its_border(qgis, random):
 def test_real_scenes_that_do_not_overlap(qgis, data):
     first, _, third = sorted(data.glob("exports/pyrosar*/*.tif"))
     assert "does not overlap" in qgis.refusal("detectchange", BEFORE=first, AFTER=third)
+
+
+@pytest.mark.parametrize("step", [3, 10, 47])
+def test_a_slope_stays_a_slope_when_interpolated(step):
+    def plane(size, pixel, shift):
+        rows, columns = (np.indices((size, size)) + 0.5) * pixel - shift
+        return np.float32(0.3 * rows - 0.1 * columns)
+
+    transform = (UTM[0] - 104, step, 0, UTM[3] + 104, 0, -step)
+    source, expected = image(plane(900 // step, step, 104), transform), plane(60, 10, 0)
+    found = np.asarray(interpolated(source, image(expected), Lines()))
+    np.testing.assert_allclose(found, expected, atol=1e-3)

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
 from ...core.radiometry import Scale
+from ...core.rasters import Raster
 from ...core.tiling import Runner
 from ...io.grid import Grid
 from ...io.log import Log
 from ...io.needs import Need
 from ...io.reading import belonging, pairing, series
-from ...io.reading.alignment import align
+from ...io.reading.alignment import align, interpolated
 from ...io.reading.decoding import Decoder
 from ...io.reading.extent import Extent
 from ...io.reading.given import Given, Stretch, Zeros
@@ -78,7 +79,7 @@ class Inputs:
 
     def polarisations(self, name: str) -> list[Image]:
         """The intensity of each that one date has, on one grid."""
-        given, more = self.given(name), self._givens(f"MORE_{name}S")
+        given, more = self.given(name), self.givens(f"MORE_{name}S")
         if self._has("MORE_BANDS"):
             first, *bands = dict.fromkeys([given.band or 1, *self._settings.integers("MORE_BANDS")])
             given = replace(given, band=first)
@@ -104,14 +105,14 @@ class Inputs:
             self.given("BEFORE"),
             self.given("AFTER"),
             self._settings.integers("MORE_BANDS") if self._has("MORE_BANDS") else (),
-            (self._givens("MORE_BEFORE"), self._givens("MORE_AFTER")),
+            (self.givens("MORE_BEFORE"), self.givens("MORE_AFTER")),
         )
 
     def history(self, name: str) -> dict[date, list[Image]]:
-        return series.read_history(self.reader, self._givens(name))
+        return series.read_history(self.reader, self.givens(name))
 
     def pairs(self, name: str, need: Need) -> dict[series.Pair, Image]:
-        return series.read_pairs(self.reader, self._givens(name), need)
+        return series.read_pairs(self.reader, self.givens(name), need)
 
     def coherence_of(self, image: Image) -> Image | None:
         """COHERENCE, or else that of the product which the image came in."""
@@ -137,9 +138,9 @@ class Inputs:
             raise InputError(tr("There is no file {path}. Check the path.").format(path=text))
         return Path(text)
 
-    def aligned(self, *images: Image) -> list[Image]:
-        """On the first one's grid, cut to their overlap."""
-        return align(list(images), self._log)
+    def aligned(self, *images: Image, is_usual: bool = False) -> list[Image]:
+        """On the first one's grid, cut to their overlap. is_usual: as for `on_grid_of`."""
+        return align(list(images), _Quiet(self._log) if is_usual else self._log)
 
     def on_grid_of(self, main: Image, other: Image, *, is_usual: bool = False) -> Image:
         """On the whole of the main image's grid, with nodata where `other` does not reach.
@@ -148,15 +149,19 @@ class Inputs:
         """
         return align([main, other], _Quiet(self._log) if is_usual else self._log, crop=False)[1]
 
+    def smoothly_on(self, main: Image, other: Image) -> Raster:
+        """As `on_grid_of`, but interpolated: for heights, angles and the like."""
+        return interpolated(other, main, _Quiet(self._log))
+
     def check_covers(self, main: Image, other: Image, consequence: str) -> None:
         """Warn if much of the main image's data lies where `other` has none."""
-        placed = align([main, other], _Quiet(self._log), crop=False)[1]
+        placed = replace(other, raster=self.smoothly_on(main, other))
         belonging.check_coverage(main, placed, consequence, self._log, self.reader.decoder.runner)
 
     def given(self, name: str) -> Given:
-        return self._givens(name)[0]
+        return self.givens(name)[0]
 
-    def _givens(self, name: str) -> list[Given]:
+    def givens(self, name: str) -> list[Given]:
         band, parts = _BAND_OF.get(name, ""), self._layers.sources(f"{name}_Q")
         return [
             Given(

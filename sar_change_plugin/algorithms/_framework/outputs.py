@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,7 +27,7 @@ from ...io.writing.geopackage import (
     raster_source,
     unclaimed_name,
 )
-from ...io.writing.polygons import write_patches
+from ...io.writing.polygons import POINT_FIELDS, write_patches, write_points
 from ...io.writing.raster_output import RasterOutput
 from ...io.writing.raster_writer import RasterWriter
 from ...io.writing.rehearsal import Plan, check_format, rehearse
@@ -161,19 +161,17 @@ class Outputs:
         runner: Runner,
     ) -> None:
         """Numbered patches as polygons, coloured by the first field."""
-        target = self.targets.files[name]
-        if not target.layer and (layer := unclaimed_name(target.path, fields)) != target.path.stem:
-            check_layer(target.path, layer)
-            self._log.info(
-                tr("The layer '{own}' holds other data, so the result is '{layer}'.").format(
-                    own=target.path.stem, layer=layer
-                )
-            )
-            target = self.targets.files[name] = target._replace(layer=layer)
+        target = self._layer_for(name, fields)
         write_patches(self.path(name), numbers, grid, fields, runner, *target[1:])
-        self._styles[name] = qml.polygon_style(style, next(iter(fields)))
-        if not self._shares_style_file(name):
-            self._write_style(name, self._styles[name])
+        self._style_vector(name, qml.polygon_style(style, next(iter(fields))))
+
+    def points(
+        self, name: str, places: Sequence[tuple[float, float]], grid: Grid, label: str
+    ) -> None:
+        """In the grid's CRS."""
+        target = self._layer_for(name, POINT_FIELDS)
+        write_points(self.path(name), places, grid, label, *target[1:])
+        self._style_vector(name, qml.point_style())
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         if self.wanted(name):
@@ -204,6 +202,23 @@ class Outputs:
                 style = self._styles.get(name, "")
                 style_when_loaded(given, result, style, self._settings.context)
         return self._results
+
+    def _layer_for(self, name: str, fields: Collection[str]) -> Destination:
+        target = self.targets.files[name]
+        if not target.layer and (layer := unclaimed_name(target.path, fields)) != target.path.stem:
+            check_layer(target.path, layer)
+            self._log.info(
+                tr("The layer '{own}' holds other data, so the result is '{layer}'.").format(
+                    own=target.path.stem, layer=layer
+                )
+            )
+            self.targets.files[name] = target._replace(layer=layer)
+        return self.targets.files[name]
+
+    def _style_vector(self, name: str, style: str) -> None:
+        self._styles[name] = style
+        if not self._shares_style_file(name):
+            self._write_style(name, style)
 
     def _describe(self, writer: RasterWriter, name: str, product: Product) -> None:
         algorithm = self._settings.algorithm

@@ -94,6 +94,12 @@ def file(name: str, label: str, help: str, file_filter: str) -> Definition:
     return _with(help, QgsProcessingParameterFile(name, label, fileFilter=file_filter))
 
 
+def folder(name: str, label: str, help: str) -> Definition:
+    return _with(
+        help, QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder)
+    )
+
+
 def extent(name: str, label: str, help: str) -> Definition:
     return optional(_with(help, QgsProcessingParameterExtent(name, label)))
 
@@ -190,6 +196,11 @@ def raster_output(name: str, label: str, help: str) -> Definition:
 
 def polygon_output(name: str, label: str, help: str) -> Definition:
     kind = _SOURCE.TypeVectorPolygon
+    return _with(help, QgsProcessingParameterVectorDestination(name, label, kind))
+
+
+def point_output(name: str, label: str, help: str) -> Definition:
+    kind = _SOURCE.TypeVectorPoint
     return _with(help, QgsProcessingParameterVectorDestination(name, label, kind))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.classify import naming
-from ...core.classify._built_up import Channel, built_up_score, dimmest_town
+from ...core.classify._built_up import Channel, built_up_score, dimmest_town, grain_of
 from ...core.classify._cover import MOST_DOUBT, Cover, name_by_evidence
 from ...core.classify.groups import label_groups
 from ...core.classify.naming import Evidence, Range
@@ -19,11 +19,12 @@ from ...core.tiling import Runner
 from ...io.reading.image import Image
 from ...presentation.report import percent
 from .._framework import Job, tr
-from ._water import judge_water
+from ._water import judge_water, spacing_of
 
 _LABELS = ("water", "vegetation", "urban")
 _EMPTY = ("", "NULL", "None")
 _MOST_NAMED = 8
+_COARSE_METRES = 15
 _NOTABLE_SHARE = 0.02  # of the image
 
 
@@ -43,7 +44,7 @@ def by_own_evidence(job: Job, images: list[Image], segments: Raster, runner: Run
     water = judge_water(job, images, surveying)
     levels = [dimmest_town(one) for one in water.crossed] if water.crossed else [None] * len(images)
     channels = [Channel(image.raster, level) for image, level in zip(images, levels)]
-    score = built_up_score(channels, runner)
+    score = built_up_score(channels, _coarseness(job, images), runner)
     whole = job.flag("WHOLE_CLUSTERS")
     cover = name_by_evidence(segments, water.margin, score, judging, whole_clusters=whole)
     if not water.has_levels:
@@ -81,6 +82,28 @@ def by_published_ranges(
     classes, evidence, shares = label_groups(segments, images[0].raster, _ranges(job), runner)
     unlabelled = _share_of(shares[naming.UNNAMED], evidence.pixels)
     return _warned_of_gaps(job, Labelling(classes, evidence, shares.argmax(0), shares, unlabelled))
+
+
+def _coarseness(job: Job, images: list[Image]) -> float:
+    """Towns are told by a texture that depends on the size of the pixels."""
+    grains = [grain_of(image.raster, job.runner.silent()) for image in images]
+    is_large = min(spacing_of(images[0].grid) or (0,)) > _COARSE_METRES
+    coarseness = max(float(is_large), *(grain.coarseness for grain in grains))
+    if all(grain.is_blurred for grain in grains):
+        job.log.warning(
+            tr(
+                "The image is smoothed or oversampled, so towns have lost their texture and are "
+                "missed. Give it unfiltered, at its own pixel size."
+            )
+        )
+    elif coarseness > 0.5:
+        job.log.warning(
+            tr(
+                "At this pixel size, small fields look like buildings, so only the clearest towns "
+                "are called urban. For more, give Sentinel-1 at 10 m."
+            )
+        )
+    return coarseness
 
 
 def _evidence(image: Image, segments: Raster, runner: Runner) -> Evidence:

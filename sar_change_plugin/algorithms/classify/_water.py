@@ -27,6 +27,7 @@ _C_AND_X_BAND = 0.08  # metres
 _CROSS_DB = -12.5  # co-polarised land is seldom all darker, and cross-polarised seldom brighter
 _USUAL_PIXEL, _USUAL_INCIDENCE = 10.0, 39.0
 _NEARLY_ALL, _HILLY_SHARE = 0.9, 0.2
+_PLAIN_DB, _ROUGH_SEA_DB = 1.5, -10.5
 _SURE_LAND_DB = np.float32(-1)
 
 
@@ -51,6 +52,7 @@ def judge_water(job: Job, images: list[Image], surveying: Runner) -> Water:
     if job.choice("LEVELS", (_is_calibrated(images[0], samples[0]), True, False)):
         crossed = _which_are_crossed(job, images, samples)
         bands = _known_bands(images, crossed, runner)
+        job.log.info(tr("The image is taken to be calibrated C or X band, as sigma0 or gamma0."))
         if not job.integer("LEVELS") and _has_land_under_water_level(job, bands[0], window):
             crossed = None
     if crossed is None:
@@ -64,11 +66,31 @@ def judge_water(job: Job, images: list[Image], surveying: Runner) -> Water:
         ).format(bands[0].levels, 2 * window - 1)
     )
     margin = water_margin(bands, window)
+    if crossed and not any(crossed):
+        _warn_of_wind(job, bands[0], window)
+    for image in images:
+        if image.raster is not bands[0].intensity:
+            lead = next(one for one in images if one.raster is bands[0].intensity)
+            job.inputs.check_covers(image, lead, tr("the map has none there"))
     if job.given("DEM"):
         margin = ruled_out(margin, _terrain(job, images[0]))
     elif crossed and len(set(crossed)) == 2:
         margin = ruled_out(margin, _shadows(job, bands, surveying))
     return Water(margin, crossed, True)
+
+
+def _warn_of_wind(job: Job, band: Band, window: int) -> None:
+    """Land has some pattern. An image with none, and too bright for calm water, may be sea."""
+    means = smoothed_db(band.intensity, band.levels.floor, 3 * window)
+    sample = sample_pixels(means, job.runner.silent(), count=20_000, blocks=32)
+    low, high = np.quantile(sample, (0.25, 0.75))
+    if high - low < _PLAIN_DB and band.levels.strict < low < _ROUGH_SEA_DB:
+        job.log.warning(
+            tr(
+                "The image is all alike, and is taken for land. Water under wind looks the same in "
+                "VV or HH: add VH or HV to tell."
+            )
+        )
 
 
 def _shadows(job: Job, bands: list[Band], runner: Runner) -> Raster:
@@ -97,8 +119,8 @@ def _has_land_under_water_level(job: Job, band: Band, window: int) -> bool:
     job.log.warning(
         tr(
             "Even the land of this image is as dark as water is in C band, as with L band or "
-            "another calibration. Its darkest ground is taken for water, and can be bare soil. If "
-            "it is all water, set {label} to the known decibels."
+            "another calibration. Its darkest ground is taken for water, and can be bare soil. "
+            "Check the scale in the log; if it is all water, set {label} to the known decibels."
         ).format(label=job.label("LEVELS"))
     )
     return True
@@ -173,7 +195,7 @@ def _scene_bands(job: Job, images: list[Image], window: int) -> list[Band]:
 def _terrain(job: Job, image: Image) -> Raster:
     """On the DEM's own grid, since resampling would cut its slopes into steps."""
     dem, layer = job.inputs.one("DEM", Need.HEIGHT), image.description
-    spacing = _spacing(dem.grid)
+    spacing = spacing_of(dem.grid)
     if spacing is None:
         message = tr("{name} has no CRS, so its pixels are taken to be {size:g} m wide.")
         job.log.info(message.format(name=dem.name, size=_USUAL_PIXEL))
@@ -194,7 +216,7 @@ def _terrain(job: Job, image: Image) -> Raster:
     return job.inputs.on_grid_of(image, replace(dem, raster=unfit), is_usual=True).raster
 
 
-def _spacing(grid: Grid) -> tuple[float, float] | None:
+def spacing_of(grid: Grid) -> tuple[float, float] | None:
     """Metres between rows and between columns, at the middle."""
     areas = pixel_areas(grid)
     if areas is None:

@@ -106,8 +106,7 @@ class LabelClusters(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from dataclasses import replace
-
+        from ...core.classify.legends import listed
         from ...core.classify.naming import UNNAMED
         from ...core.radiometry import to_decibels
         from ...io.reading.labels import from_raster
@@ -136,7 +135,11 @@ class LabelClusters(Algorithm):
         given = from_raster(source, segments, job.runner.silent())
         judging, writing = job.runner.split(3, 1)
         found = rule(job, [image, *others], segments.raster, judging)
-        given.check_usable(found.evidence.clusters.tolist(), job.log)
+        if lost := given.codes - {*found.evidence.clusters.tolist()}:
+            message = tr(
+                "There is no usable pixel of class {numbers}: the image has no data there."
+            )
+            job.log.warning(message.format(numbers=listed(lost, source.class_names)))
         entries = {
             1: (tr("Water"), styles.BLUE),
             2: (tr("Vegetation"), styles.GREEN),
@@ -147,7 +150,8 @@ class LabelClusters(Algorithm):
         previews = {"INPUT": to_decibels(image.raster, job.runner)}
         products = {"OUTPUT": Product(found.classes, legend)}
         pictures = job.outputs.rasters(image.grid, writing, products, previews)
-        rows = _rows(found, replace(legend, entries={**entries, **unnamed}))
+        divided = {UNNAMED: (tr("Divided"), styles.PALE)}
+        rows = _rows(found, styles.Classes({**divided, **legend.entries}))
         job.outputs.table("TABLE", _COLUMNS, rows)
         if report := job.outputs.new_report():
             _add_findings(report, pictures, legend, rows)
@@ -179,8 +183,9 @@ def _add_findings(
     report.heading(tr("Evidence"))
     report.paragraph(
         tr(
-            "The last three columns are the parts of each cluster that fit each class. The score "
-            "is backscatter plus 20 log₁₀ of roughness; only the ranking uses it."
+            "The last three columns are the parts of each cluster that fit each class. A divided "
+            "cluster could not be named as a whole. The score is backscatter plus 20 log₁₀ of "
+            "roughness; only the ranking uses it."
         )
     )
     header = [tr("Cluster"), tr("Label"), tr("Pixels"), tr("Backscatter (dB)"), tr("Roughness")]

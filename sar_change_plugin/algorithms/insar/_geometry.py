@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...core.insar.geometry import SENSORS, Sensor
 from ...io.reading.image import Image
 from .._framework import Job, tr
+from ._angles import angles_of
 
 _OVERRIDES = {  # parameter: field and factor to SI units
     "WAVELENGTH": ("wavelength", 1),
@@ -41,7 +42,12 @@ def sensor_of(job: Job, image: Image | None, *used: str) -> Sensor:
                 sensor = presets[name]
             stated["wavelength"] = wavelength
     if image and not job.given("INCIDENCE"):
-        stated.update(_incidence(job, image, "INCIDENCE" in used))
+        angles = angles_of(job, image, sensor.incidence) if "INCIDENCE" in used else None
+        if angles and not angles.is_assumed:
+            angles.tell(job)
+            stated["incidence"] = angles.typical
+        elif image.description.incidence:
+            stated["incidence"] = image.description.incidence
     for parameter, (field, factor) in _OVERRIDES.items():
         if parameter in used and not job.given(parameter) and field not in stated:
             # The wavelength is exact; the rest varies across a swath.
@@ -60,19 +66,3 @@ def _own(job: Job) -> dict[str, float]:
         for name, (field, factor) in _OVERRIDES.items()
         if job.given(name)
     }
-
-
-def _incidence(job: Job, image: Image, is_used: bool) -> dict[str, float]:
-    measured = job.inputs.reader.incidence_of(image) if is_used else None
-    angle = measured or image.description.incidence
-    if angle and is_used:
-        message = (
-            tr("Using an incidence of {angle:.1f}°, the median of the product's angles.")
-            if measured
-            else tr(
-                "Using an incidence of {angle:.1f}°, from the middle of the product. Near its "
-                "edges, give {label}."
-            )
-        )
-        job.log.info(message.format(angle=angle, label=job.label("INCIDENCE")))
-    return {"incidence": angle} if angle else {}

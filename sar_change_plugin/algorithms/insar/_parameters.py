@@ -63,6 +63,11 @@ def incidence() -> p.Definition:
     return p.optional(p.number("INCIDENCE", tr("Incidence angle (°)"), help, None, 1, 89))
 
 
+def angles() -> p.Definition:
+    help = tr("In degrees. If empty, the product's. It beats one angle for all.")
+    return p.optional(p.raster("ANGLES", tr("Incidence of each pixel"), help))
+
+
 def slant_range() -> p.Definition:
     help = tr("To the middle of the image. If empty, the sensor's.")
     return p.optional(p.number("SLANT_RANGE", tr("Slant range (km)"), help, None, 1, 50_000))
@@ -124,6 +129,11 @@ def reference_point() -> p.Definition:
             "chosen."
         ),
     )
+
+
+def reference_layer() -> p.Definition:
+    help = tr("The point that the results are relative to.")
+    return p.optional(p.point_output("REFERENCE_LAYER", tr("Reference point"), help))
 
 
 def reference_results() -> list[p.Definition]:

@@ -48,9 +48,13 @@ def reference_of(
             tr(
                 "The reference point is on masked ground or outside the image. The nearest valid "
                 "place is {place}."
-            ).format(place=_described(error.nearest, grid))
+            ).format(place=place_of(error.nearest, grid))
         ) from None
-    job.log.info(tr("Results are relative to {place}.").format(place=_described(pixel, grid)))
+    return reference_at(job, pixel, grid, value)
+
+
+def reference_at(job: Job, pixel: Pixel, grid: Grid, value: float = 0.0) -> Reference:
+    job.log.info(tr("Results are relative to {place}.").format(place=place_of(pixel, grid)))
     x, y = _centre(pixel, grid)
     keys = {
         "REFERENCE_ROW": pixel[0],
@@ -61,10 +65,17 @@ def reference_of(
     return Reference(pixel, value, {key: str(item) for key, item in keys.items()})
 
 
+def write_reference(job: Job, reference: Reference | None, grid: Grid) -> None:
+    """The layer of `_parameters.reference_layer`; empty if its place is not known."""
+    if job.outputs.wanted("REFERENCE_LAYER"):
+        places = [_centre(reference.pixel, grid)] if reference else []
+        job.outputs.points("REFERENCE_LAYER", places, grid, tr("Reference"))
+
+
 def _centre(pixel: Pixel, grid: Grid) -> tuple[float, float]:
     x, y = grid.to_map(np.array([pixel[1] + 0.5]), np.array([pixel[0] + 0.5]))
     return float(x[0]), float(y[0])
 
 
-def _described(pixel: Pixel, grid: Grid) -> str:
+def place_of(pixel: Pixel, grid: Grid) -> str:
     return tr("{0:.10g},{1:.10g} (row {2}, column {3})").format(*_centre(pixel, grid), *pixel)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core._dependencies import require
 from ...core.insar import displacement
+from ...core.motion._decomposition import upright
 from ...core.rasters import NODATA_CLASS, Raster, shared, windowed
 from ...io.products.producers.own import pair_metadata
 from ...io.reading.image import Image
@@ -16,6 +17,7 @@ from ...presentation import styles
 from ...presentation.report import percent
 from .._framework import Job, tr
 from .._framework.outputs import Product
+from ._angles import angles_of
 from ._geometry import sensor_of
 
 if TYPE_CHECKING:
@@ -120,7 +122,7 @@ def as_pair(first: Image, second: Image) -> Image:
 def displacement_products(
     job: Job, phase: Raster, reference_phase: float, metadata: dict[str, str], source: Image
 ) -> dict[str, Product]:
-    """For `_parameters.displacement_outputs`. `source` describes the pair."""
+    """For `_parameters.displacement_outputs`. `source` describes the pair, and has its grid."""
     layer = source.description
     if layer.pair and layer.pair[1] < layer.pair[0]:
         layer = replace(layer, pair=(layer.pair[1], layer.pair[0]))
@@ -131,10 +133,14 @@ def displacement_products(
             ).format(*layer.pair or ())
         )
         phase, reference_phase = windowed(np.negative, phase), -reference_phase
-    sensor = sensor_of(job, source, "WAVELENGTH", *["INCIDENCE"] * job.outputs.wanted("VERTICAL"))
+    sensor = sensor_of(job, source, "WAVELENGTH")
+    angles = angles_of(job, source, sensor.incidence)
+    if job.outputs.wanted("VERTICAL"):
+        angles.tell(job)
     metadata = {**metadata, **pair_metadata(replace(layer, wavelength=sensor.wavelength))}
+    metadata.update(angles.metadata)
     along_sight = shared(displacement.line_of_sight(phase, sensor.wavelength, reference_phase))
-    vertical = displacement.vertical(along_sight, sensor.incidence)
+    vertical = upright(along_sight, angles.raster)
     classes = displacement.subsidence_classes(
         vertical if job.given("INCIDENCE") else along_sight,
         job.number("MEDIUM_FROM"),
@@ -142,6 +148,8 @@ def displacement_products(
     )
     return {
         "OUTPUT": Product(along_sight, styles.DISPLACEMENT, "mm", metadata=metadata),
-        "VERTICAL": Product(vertical, styles.DISPLACEMENT, "mm", metadata=metadata),
+        "VERTICAL": Product(
+            vertical, styles.DISPLACEMENT, "mm", angles.named(job, "VERTICAL"), metadata
+        ),
         "CLASSES": Product(classes, SUBSIDENCE, metadata=metadata),
     }

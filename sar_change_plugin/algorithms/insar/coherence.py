@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
@@ -47,15 +48,17 @@ class Coherence(Algorithm):
                 "FLATTEN",
                 tr("Flat-earth fringes"),
                 tr(
-                    "Fringes lower the coherence. The estimate removes the strongest fringes, and "
-                    "any real tilt with them; it follows their curve if you give the range "
-                    "spacing. Choose none for data that is flattened already."
+                    "Fringes lower the coherence. By default they are removed only if five or more "
+                    "run evenly over the scene, or if you give the range spacing, whose curve they "
+                    "then follow. The estimate always removes the strongest, and motion with them."
                 ),
                 (
                     tr("Estimate from the data"),
                     tr("Compute from the geometry"),
                     tr("Do not remove"),
+                    tr("Remove them if the pair is clearly not flattened"),
                 ),
+                3,
             ),
             p.number(
                 "GOLDSTEIN",
@@ -191,12 +194,14 @@ def _flat_earth(job: Job, first: Image, secondary: Raster, runner: Runner) -> Ra
     from ...core.insar.ramps import Ramp, fringe_rate
     from ._geometry import sensor_of
 
-    reference = first.raster
-    way, columns = job.choice("FLATTEN", ("data", "geometry", "none")), reference.shape[1]
+    reference, columns = first.raster, first.grid.columns
+    way = job.choice("FLATTEN", ("data", "geometry", "none", "if clear"))
     if way == "none":
         return None
-    if way == "data" and not job.given("RANGE_SPACING"):
-        rates = fringe_rate(reference, secondary, runner)
+    if way != "geometry" and not job.given("RANGE_SPACING"):
+        find = fringe_rate if way == "data" else partial(_clear_fringes, job)
+        if not (rates := find(reference, secondary, runner)):
+            return None
         job.log.info(
             tr("Removing fringes of {0:.4f} rad per row and {1:.4f} per column.").format(*rates)
         )
@@ -205,14 +210,14 @@ def _flat_earth(job: Job, first: Image, secondary: Raster, runner: Runner) -> Ra
         return Ramp.linear(reference.shape, *rates)
     sensor = sensor_of(job, first, "WAVELENGTH", "INCIDENCE", "SLANT_RANGE")
     parallel = job.optional_number("PARALLEL")
-    if way == "data":
+    if way != "geometry":
         spacing = job.number("RANGE_SPACING")
         ramp, baseline = flat_earth.fitted_flat_earth(
             reference, secondary, sensor, spacing, runner, parallel or 0
         )
         job.log.info(tr("Removing the fringes of a baseline of {0:.1f} m.").format(baseline))
         if abs(baseline) < _FLATTENED_BASELINE:
-            return ramp
+            return ramp if way == "data" else None
     else:
         baseline, spacing = _required(job, "BASELINE"), _required(job, "RANGE_SPACING")
         phase = sensor.flat_earth_phase(baseline, spacing, columns, parallel or 0)
@@ -221,6 +226,24 @@ def _flat_earth(job: Job, first: Image, secondary: Raster, runner: Runner) -> Ra
         left = flat_earth.left_by_parallel(sensor, usual_parallel(baseline), spacing, columns)
         _warn_of_fringes(job, left, "PARALLEL")
     return ramp
+
+
+def _clear_fringes(
+    job: Job, reference: Raster, secondary: Raster, runner: Runner
+) -> tuple[float, float] | None:
+    from ...core.insar._tilt import common_tilt
+
+    tilt = common_tilt(reference, secondary, runner)
+    if tilt.is_flat_earth:
+        return tilt.rates
+    if tilt.fringes >= 1 and any(map(job.outputs.wanted, ("PHASE", "INTERFEROGRAM"))):
+        job.log.warning(
+            tr(
+                "About {n:.1f} fringes run evenly across the scene. They could be motion, and are "
+                "kept. If they are the orbit's, have {label} estimated from the data."
+            ).format(n=tilt.fringes, label=job.label("FLATTEN"))
+        )
+    return None
 
 
 def _warn_of_fringes(job: Job, radians: float, remedy: str) -> None:

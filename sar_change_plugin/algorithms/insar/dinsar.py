@@ -190,7 +190,7 @@ class Dinsar(Algorithm):
         reference = reference_of(job, candidates, motion.coherence, grid)
         motion = motion.tied_to(reference.pixel)
         warn_of_islands(job, motion.island_share)
-        pair = as_pair(first, deformation)
+        pair = replace(as_pair(first, deformation), raster=motion.phase, grid=grid)
         products = displacement_products(
             job, motion.tied_phase, motion.phase[reference.pixel], reference.metadata, pair
         )

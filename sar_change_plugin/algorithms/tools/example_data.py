@@ -7,11 +7,13 @@ from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 
 if TYPE_CHECKING:
+    from ...core.simulation._example_series import Example
+    from ...core.tiling import Runner
     from ...presentation.styles import Style
 
 # In the open Atlantic, so that nobody takes the examples for a real place.
 _EPSG, _WEST, _NORTH = 32625, 500_000, 3_400_000
-_PIXEL, _SPACING = 10, 4200  # metres
+_SIDE, _SPACING = 4000, 4200  # metres
 
 
 class ExampleData(Algorithm):
@@ -24,7 +26,8 @@ class ExampleData(Algorithm):
         tr(
             "flood_* is for 'Detect change'. texture_*, land_cover, quake_* and slc_* are for the "
             "four workflows. The slc_* images are Sentinel-1-like, with a topographic baseline of "
-            "150 m and a deformation baseline of −60 m."
+            "150 m and a deformation baseline of −60 m. The folder 'stack' is for 'Subsidence "
+            "rate', and velocity_* for 'Up and east from two tracks'."
         ),
         tr("No publication: the data is simulated."),
     )
@@ -42,21 +45,37 @@ class ExampleData(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.simulation.examples import SHAPE, example_images
+        import numpy as np
+
+        from ...core.simulation._example_series import Example, sinking_town
+        from ...core.simulation.examples import example_images
+
+        seed, (simulating, writing) = job.integer("SEED"), job.runner.split(1, 1)
+        scenes = [
+            {name: Example(pixels) for name, pixels in images.items()}
+            for images in simulating.call(lambda: example_images(seed))
+        ]
+        scenes.append(sinking_town(np.random.default_rng(seed)))
+        for number, (scene, part) in enumerate(zip(scenes, writing.split(*[1] * len(scenes)))):
+            self._write(job, scene, number, part)
+
+    def _write(self, job: Job, scene: dict[str, Example], number: int, runner: Runner) -> None:
         from ...io.grid import Grid, crs_of_epsg
         from .._framework.outputs import Product
 
-        simulating, writing = job.runner.split(1, 1)
-        examples = simulating.call(lambda: example_images(job.integer("SEED")))
-        for number, (images, part) in enumerate(zip(examples, writing.split(*[1] * len(examples)))):
-            for name in images:
-                path = Path(job.outputs.folder("OUTPUT"), f"{name}.tif")
-                self._refuse_to_replace(path)
-                job.outputs.add(name, path, load=job.flag("LOAD") and not name.endswith("_truth"))
-            row, column = divmod(number, 3)  # side by side, so that none hides another
-            transform = (_WEST + _SPACING * column, _PIXEL, 0, _NORTH - _SPACING * row, 0, -_PIXEL)
-            products = {name: Product(pixels, *_look(name)) for name, pixels in images.items()}
-            job.outputs.rasters(Grid(*SHAPE, transform, crs_of_epsg(_EPSG)), part, products)
+        products = {}
+        for name, example in scene.items():
+            path = Path(job.outputs.folder("OUTPUT"), f"{name}.tif")
+            self._refuse_to_replace(path)
+            is_shown = not name.endswith("_truth") and "/" not in name
+            job.outputs.add(name, path, load=job.flag("LOAD") and is_shown)
+            style, unit = _look(name, example)
+            products[name] = Product(example.pixels, style, unit, *example[2:])
+        rows, columns = example.pixels.shape[-2:]
+        row, column = divmod(number, 3)  # side by side, so that none hides another
+        west, north, step = _WEST + _SPACING * column, _NORTH - _SPACING * row, _SIDE / columns
+        grid = Grid(rows, columns, (west, step, 0, north, 0, -step), crs_of_epsg(_EPSG))
+        job.outputs.rasters(grid, runner, products)
 
     def _refuse_to_replace(self, path: Path) -> None:
         """The user chose the folder, not these names, and `land_cover.tif` may be their own."""
@@ -68,7 +87,7 @@ class ExampleData(Algorithm):
             raise InputError(message.format(path=path))
 
 
-def _look(name: str) -> tuple[Style, str]:
+def _look(name: str, example: Example) -> tuple[Style, str]:
     from ...presentation import styles
 
     classes = {
@@ -84,4 +103,6 @@ def _look(name: str) -> tuple[Style, str]:
         ), ""
     if name == "subsidence_truth":
         return styles.DISPLACEMENT, "mm"
+    if example.unit or example.band_names:
+        return styles.DISPLACEMENT if example.unit == "mm/year" else styles.GREY, example.unit
     return styles.GREY, "" if name.startswith(("slc", "quake")) else "intensity"

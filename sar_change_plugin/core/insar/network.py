@@ -10,17 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
 from ..errors import InputError
+from ..motion._solver import Solver
 from ..rasters import Lazy, Raster, pointwise, read, shared, stacked, windowed
 from ..sampling import sample_pixels
 from ..tiling import Runner, Window
 from .displacement import millimetres_per_radian
 
-MAX_DATES = 300
+MAX_DATES = 1000
 
 _DAYS_PER_YEAR = 365.25
-_BRIDGE = 1e-7  # weight of "move steadily": decides nothing but what the pairs leave open
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,13 @@ class Network:
     @cached_property
     def links(self) -> np.ndarray:
         """Each pair as two indices into `dates`."""
-        return np.array([[self.dates.index(day) for day in pair] for pair in self.pairs])
+        numbers = {day: number for number, day in enumerate(self.dates)}
+        return np.array([[numbers[day] for day in pair] for pair in self.pairs])
+
+    @cached_property
+    def years(self) -> np.ndarray:
+        """Of each date, since the first."""
+        return np.array([(day - self.dates[0]).days for day in self.dates]) / _DAYS_PER_YEAR
 
     @cached_property
     def groups(self) -> list[list[date]]:
@@ -67,6 +72,13 @@ class Network:
         forwards = np.sign(self.links[loop, 1] - self.links[loop, 0]) * [1, 1, -1]
         return sum(np.float32(sign) * phases[band] for sign, band in zip(forwards, loop))
 
+    def count_unclosed(self, phases: np.ndarray) -> np.ndarray:
+        """How many loops miss by more than half a cycle at each pixel."""
+        total = np.where(np.isnan(phases).all(axis=0), np.float32(np.nan), np.float32(0))
+        for loop in self.loops:
+            total += np.abs(self.closure(phases, loop)) > np.pi
+        return total
+
     def miss_shares(self, phases: np.ndarray) -> np.ndarray:
         """For each loop, the share of the pixels (bands, pixels) at which it does not close."""
         closures = (self.closure(phases, loop) for loop in self.loops)
@@ -79,7 +91,7 @@ class Motion(NamedTuple):
     """Along the line of sight; negative is away from the satellite."""
 
     velocity: Lazy  # mm/year
-    uncertainty: Lazy  # its standard error; NaN with only two dates
+    uncertainty: Lazy  # one sigma; NaN with only two dates
     series: Lazy  # mm since the first date, a band for each date
 
 
@@ -91,32 +103,23 @@ def invert(network: Network, phases: Raster, coherence: Raster | None, wavelengt
 
     Across a gap, in the network or at one pixel, motion is taken to go on at the pixel's own rate.
     """
-    off_line, slope = _straight_line(network)
-    gain = np.float32(millimetres_per_radian(wavelength))
+    solver, dates = Solver(network.links, network.years), len(network.dates)
+    gain = millimetres_per_radian(wavelength)
 
-    def solve(tile: np.ndarray, quality: np.ndarray | None = None) -> np.ndarray:
-        weights = np.isfinite(tile).astype(np.float32)
-        if quality is not None:
-            squared = np.clip(np.nan_to_num(quality), 0.05, 0.95) ** 2
-            weights *= squared / (1 - squared)
-        return _invert(tile * gain, weights, network.links, off_line, slope)
+    def solve(*tiles: np.ndarray) -> np.ndarray:
+        found = solver.solve(*(tile.reshape(len(tile), -1) for tile in tiles))
+        bands = [gain * found.rate, abs(gain) * np.sqrt(found.variance(0))]
+        bands = np.where(found.is_solved, [*bands, *(gain * found.trend.series)], np.nan)
+        return np.reshape(bands, (-1, *tiles[0].shape[1:]))
 
     rasters = [phases] if coherence is None else [phases, coherence]
-    found = shared(windowed(solve, *rasters, bands=len(slope) + 2))
+    found = shared(windowed(solve, *rasters, bands=dates + 2))
     size = phases.shape[1:]
     return Motion(
         Lazy(lambda part: found[part.key][0], size),
         Lazy(lambda part: found[part.key][1], size),
-        Lazy(lambda part: found[part.key][2:], (len(slope), *size)),
+        Lazy(lambda part: found[part.key][2:], (dates, *size)),
     )
-
-
-def _straight_line(network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """What takes a series to its residuals from a line, and what takes it to the rate per year."""
-    years = np.array([(day - network.dates[0]).days for day in network.dates]) / _DAYS_PER_YEAR
-    line = np.column_stack([np.ones_like(years), years])
-    fit = np.linalg.pinv(line)
-    return np.eye(len(years)) - line @ fit, fit[1]
 
 
 def stacking_rate(network: Network, phases: Raster) -> Lazy:
@@ -141,90 +144,4 @@ def relative_to(phases: Raster, pixel: tuple[int, int]) -> Lazy:
 
 def unclosed_loops(network: Network, phases: Raster) -> Lazy:
     """How many loops miss by more than half a cycle at each pixel."""
-
-    def count(tile: np.ndarray) -> np.ndarray:
-        total = np.where(np.isnan(tile).all(axis=0), np.float32(np.nan), np.float32(0))
-        for loop in network.loops:
-            total += np.abs(network.closure(tile, loop)) > np.pi
-        return total
-
-    return windowed(count, phases)
-
-
-@kernel
-def _invert(
-    steps: np.ndarray,
-    weights: np.ndarray,
-    links: np.ndarray,
-    off_line: np.ndarray,
-    slope: np.ndarray,
-) -> np.ndarray:
-    pairs, height, width = steps.shape
-    dates = len(slope)
-    result = np.full((dates + 2, height, width), np.nan, np.float32)
-    factor, factored = np.empty((dates, dates)), np.full(pairs, -1, np.float32)
-    series = np.empty(dates)
-    for row in range(height):
-        for column in range(width):
-            series[:] = 0
-            present, is_new = 0, False
-            for pair in range(pairs):
-                weight = weights[pair, row, column]
-                is_new |= weight != factored[pair]
-                if weight > 0:
-                    present += 1
-                    series[links[pair, 0]] -= weight * np.float64(steps[pair, row, column])
-                    series[links[pair, 1]] += weight * np.float64(steps[pair, row, column])
-            if 2 * present < pairs:
-                continue
-            if is_new:  # without coherence, most neighbours share one matrix
-                for pair in range(pairs):
-                    factored[pair] = weights[pair, row, column]
-                _factorise(factor, factored, links, off_line)
-            _substitute(factor, series)
-            velocity = scatter = spread = 0.0
-            for i in range(dates):
-                result[i + 2, row, column] = series[i] - series[0]
-                velocity += slope[i] * series[i]
-                spread += slope[i] * slope[i]
-                for j in range(dates):
-                    scatter += series[i] * off_line[i, j] * series[j]
-            result[0, row, column] = velocity
-            if dates > 2:
-                result[1, row, column] = np.sqrt(max(scatter, 0.0) / (dates - 2) * spread)
-    return result
-
-
-@kernel
-def _factorise(
-    factor: np.ndarray, weights: np.ndarray, links: np.ndarray, off_line: np.ndarray
-) -> None:
-    """The Cholesky factor of the normal equations, with the first date held at zero."""
-    dates = len(factor)
-    for i in range(dates):
-        for j in range(i + 1):
-            factor[i, j] = _BRIDGE * off_line[i, j]
-    factor[0, 0] += 1
-    for pair in range(len(weights)):
-        first, second = links[pair, 0], links[pair, 1]
-        factor[first, first] += weights[pair]
-        factor[second, second] += weights[pair]
-        factor[max(first, second), min(first, second)] -= weights[pair]
-    for i in range(dates):
-        for j in range(i + 1):
-            total = factor[i, j]
-            for k in range(j):
-                total -= factor[i, k] * factor[j, k]
-            factor[i, j] = np.sqrt(total) if i == j else total / factor[j, j]
-
-
-@kernel
-def _substitute(factor: np.ndarray, values: np.ndarray) -> None:
-    for i in range(len(values)):
-        for k in range(i):
-            values[i] -= factor[i, k] * values[k]
-        values[i] /= factor[i, i]
-    for i in range(len(values) - 1, -1, -1):
-        values[i] /= factor[i, i]
-        for k in range(i):
-            values[k] -= factor[i, k] * values[i]
+    return windowed(network.count_unclosed, phases)

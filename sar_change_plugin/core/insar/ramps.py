@@ -46,7 +46,12 @@ def fringe_rate(
         return first * second.conj() * (np.outer(*less.removers(window)) if less else 1)
 
     interferogram = windowed(multiply, reference, secondary, dtype=np.complex64, located=True)
-    blocks = [unit(block) for block in sample_blocks(interferogram, runner, count=9, side=512)]
+    blocks = sample_blocks(interferogram, runner, count=9, side=512)
+    return strongest_rate([unit(block) for block in blocks])
+
+
+def strongest_rate(blocks: Sequence[np.ndarray]) -> tuple[float, float]:
+    """Of complex blocks, in radians per row and per column."""
     size = [2 * max(block.shape[axis] for block in blocks) for axis in (0, 1)]
     power = sum(np.abs(fft.fft2(block, size)) ** 2 for block in blocks)
     peak = np.unravel_index(np.argmax(power), size)

@@ -14,6 +14,7 @@ from ..rasters import NODATA_CLASS, Lazy, Raster, common_size, windowed
 from ..tiling import Runner
 from ._least_squares import unwrap_least_squares, wrap
 from ._noise import pure_noise
+from ._steep import with_steep_ground_mended
 from .masks import in_component
 from .ramps import unit
 
@@ -116,12 +117,13 @@ def unwrap(
     components = runner.silent().call(lambda: _components(coherent))
     if (method or Method.best_available()) is Method.NETWORK_FLOW and min(phase.shape) > 2:
         surface = solving.call(lambda: _network_flow(phase, quality, valid, looks))
+        surface = with_steep_ground_mended(surface, phase, quality, runner.silent())
     else:
         surface = runner.silent().call(lambda: unwrap_least_squares(phase, quality, valid, solving))
     components[np.isnan(surface)] = NODATA_CLASS
     # On noisy ground, the neighbours together know a pixel's cycle better than any one path.
     weights = np.where(np.isnan(surface), np.float32(0), quality**2)
-    steadier = runner.silent().call(lambda: _local_mean(np.nan_to_num(surface), weights))
+    steadier = runner.silent().call(lambda: _steadied(np.nan_to_num(surface), phase, weights))
     surface = np.where(around < _NOISY, steadier, surface)
     phase += np.float32(2 * np.pi) * np.rint((surface - phase) / np.float32(2 * np.pi))
     phase[components == NODATA_CLASS] = np.nan
@@ -137,6 +139,12 @@ def phase_of(values: np.ndarray) -> np.ndarray:
 def _local_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     total, weight = (ndimage.gaussian_filter(one, 1.5) for one in (values * weights, weights))
     return np.divide(total, weight, out=values.astype(np.float32), where=weight > 0)
+
+
+def _steadied(surface: np.ndarray, phase: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """A mean cuts off peaks and troughs; the phase that it leaves over puts them back."""
+    mean = _local_mean(surface, weights)
+    return mean + np.angle(ndimage.gaussian_filter(np.exp(1j * (phase - mean)) * weights, 1.2))
 
 
 def _network_flow(

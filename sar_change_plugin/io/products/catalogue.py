@@ -24,11 +24,11 @@ from . import _plain, producers
 from ._bands import bands_of
 from .description import Description, split_subdataset
 
-MOST_MEMBERS = 20_000
+MOST_MEMBERS = 100_000
 
 _DEEPEST = 6
 _DATA = re.compile(
-    r"\.(tiff?|img|vrt|dat|bin|nc|h5|grd|dim|zip|unw|cor|int|flat|slc|conncomp|rdr|geo|full)$",
+    r"\.(tiff?|img|vrt|dat|bin|nc|h5|grd|dim|zip|unw|cor|int|flat|slc|conncomp|rdr|geo|full|crop)$",
     re.IGNORECASE,
 )
 _PICTURE = re.compile(r"\.(png|bmp|jpe?g)$", re.IGNORECASE)
@@ -36,7 +36,7 @@ _PICTURE = re.compile(r"\.(png|bmp|jpe?g)$", re.IGNORECASE)
 
 def describe(path: str, name: str = "") -> list[Description]:
     """The layers, in the order in which BAND counts them. `name` is the user's for the input."""
-    members = _members(path)
+    members = members_of(path)
     if members is None:
         return _described(path, name)
     layers = [layer for member in members for layer in describe(member, name)]
@@ -72,7 +72,7 @@ def _opened(path: str) -> list[Description]:
     return layers
 
 
-def _members(path: str) -> list[str] | None:
+def members_of(path: str, wanted: re.Pattern[str] = _DATA) -> list[str] | None:
     """The rasters in a zip or a folder; None for anything else."""
     if path.lower().endswith(".zip"):
         nested = path.startswith("/vsizip/") and path.lower().count(".zip") > 1
@@ -94,7 +94,7 @@ def _members(path: str) -> list[str] | None:
     rasters = [
         file
         for file in files
-        if (_DATA.search(file) or f"{file}.hdr" in present)
+        if (wanted.search(file) or (wanted is _DATA and f"{file}.hdr" in present))
         and not (file.endswith(".vrt") and file[:-4] in present)
         and not (file.endswith(".zip") and (root.count(".zip") > 1 or is_folder(file[:-4])))
     ]

@@ -6,6 +6,7 @@ import re
 from contextlib import suppress
 from datetime import date, time
 
+from ...core.insar.geometry import LIGHT_SPEED
 from ...core.radiometry import Scale
 from .description import Unit
 
@@ -132,7 +133,7 @@ def wavelength_in(text: object) -> float | None:
 def wavelength_at(frequency: object, hertz: float = 1) -> float | None:
     """`hertz` is the unit of the frequency."""
     number = number_in(frequency, 1.5e8 / hertz, 6e10 / hertz)
-    return 299_792_458 / (number * hertz) if number else None
+    return LIGHT_SPEED / (number * hertz) if number else None
 
 
 def items_in(text: str, separator: str) -> dict[str, str]:

@@ -21,6 +21,13 @@ _LATTICE = 32  # pixels between exactly reprojected points; those between are in
 _LARGEST_READ = 2048**2
 
 
+class _Silent:
+    def info(self, message: str) -> None:
+        pass
+
+    warning = info
+
+
 def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
     """The images on one grid. Without `crop`, it stays whole and the others are padded."""
     first = images[0]
@@ -51,6 +58,46 @@ def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
 def on_grid(image: Image, first: Image, log: Log) -> Raster:
     """On the whole of the first one's grid, with nodata where `image` does not reach."""
     return _place(image, first, log)[0]
+
+
+def interpolated(image: Image, first: Image, log: Log) -> Raster:
+    """`on_grid` for what varies smoothly, such as heights or angles: bilinear."""
+    align([first, image], _Silent(), crop=False)  # refuses what lies elsewhere
+    grid, target = image.grid, first.grid
+    if not (grid.transform and target.transform) or whole_pixel_offset(grid, target) is not None:
+        return on_grid(image, first, log)
+
+    def produce(window: Window) -> np.ndarray:
+        places = np.array(_centres_in(window, target, grid))[::-1]
+        size = np.array(grid.shape)[:, None, None]
+        inside = ((places >= 0) & (places <= size)).all(axis=0)
+        pixels = np.full(window.shape, np.nan, np.float32)
+        if not inside.any():
+            return pixels
+        places = np.clip(places[:, inside] - 0.5, 0, size[:, 0] - 1)
+        low, high = places.min(axis=1).astype(int), np.ceil(places.max(axis=1)).astype(int) + 1
+        if np.prod(high - low) > _LARGEST_READ:
+            for part in window.tiles((max(window.shape) + 1) // 2):
+                pixels[part.within(window).key] = produce(part)
+        else:
+            source = Window(*map(int, (low[0], high[0], low[1], high[1])))
+            pixels[inside] = _bilinear(read(image.raster, source), places - low[:, None])
+        return pixels
+
+    return Lazy(produce, target.shape)
+
+
+def _bilinear(pixels: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Of the valid ones among the four pixels around each (row, column)."""
+    before, shares = np.divmod(places, 1)
+    before, total, weight = before.astype(int), np.zeros(places.shape[1]), np.zeros(places.shape[1])
+    padded = np.pad(pixels, (0, 1), "edge")
+    for down, across in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        values = padded[before[0] + down, before[1] + across]
+        share = np.abs(1 - down - shares[0]) * np.abs(1 - across - shares[1]) * np.isfinite(values)
+        total += share * np.nan_to_num(values)
+        weight += share
+    return np.divide(total, weight, out=np.full_like(total, np.nan), where=weight > 0)
 
 
 def _place(image: Image, first: Image, log: Log) -> tuple[Raster, Window]:

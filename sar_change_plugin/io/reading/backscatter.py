@@ -89,6 +89,8 @@ def _scale_of(
     if layer.quantity is Quantity.COHERENCE:
         return Scale.INTENSITY, layer.origins["quantity"]
     guess = radiometry.guess_scale(sample)
+    if guess is Scale.AMPLITUDE and _appearance.is_too_dark_for_amplitude(sample):
+        guess = Scale.INTENSITY
     is_counts = layer.storage.is_whole and not any((block < 0).any() for block in sample)
     if (is_counts or guess is not Scale.DB) and radiometry.is_stretched_db(sample):
         decoder.log.warning(

@@ -21,6 +21,7 @@ ACCEPTED: dict[Need, tuple[Quantity, ...]] = {  # the best first
     Need.UNWRAPPED_PHASE: (Quantity.UNWRAPPED_PHASE, Quantity.DISPLACEMENT),
     **dict.fromkeys((Need.COHERENCE, Need.COHERENCES), (Quantity.COHERENCE,)),
     Need.COMPONENTS: (Quantity.COMPONENTS, Quantity.CLASSES),
+    Need.MOTION: (Quantity.MOTION, Quantity.DISPLACEMENT),
     Need.HEIGHT: (Quantity.HEIGHT,),
     Need.INCIDENCE: (Quantity.INCIDENCE,),
 }

@@ -86,7 +86,7 @@ class Decoder:
 
     def sample(self, image: Image) -> list[np.ndarray]:
         try:
-            return sample_blocks(image.raster, self.runner, count=16)
+            return sample_blocks(image.raster, replace(self.runner, threads=0), count=16)
         except NoValidPixels:
             where = " in the extent" if self.extent.is_given else ""
             raise EmptyLayer(

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import _appearance
+from ...core._fill_values import is_abrupt
 from ...core.errors import InputError
 from ...core.insar.masks import check_coherence
 from ...core.rasters import pointwise
@@ -15,7 +16,7 @@ from .decoding import Decoder
 from .given import Zeros
 from .image import Image
 
-_METRES = {Unit.METRES: 1.0, Unit.CENTIMETRES: 1e-2, Unit.MILLIMETRES: 1e-3}
+METRES = {Unit.METRES: 1.0, Unit.CENTIMETRES: 1e-2, Unit.MILLIMETRES: 1e-3}
 _TO_DEGREES = {
     Unit.RADIANS: np.degrees,
     Unit.ELEVATION: lambda tile: 90 - np.degrees(tile),
@@ -53,7 +54,7 @@ def read_unwrapped(decoder: Decoder, layer: Description, name: str) -> Image:
     """Positive with range. It is in radians, unless `in_radians` has yet to convert it."""
     image = decoder.values(real(layer, name), name)
     sample = decoder.sample(image)
-    if layer.unit in _METRES:
+    if layer.unit in METRES:
         is_towards = layer.quantity is not Quantity.UNWRAPPED_PHASE and layer.producer != "PyRate"
         image = _taken_for(image, Quantity.DISPLACEMENT if is_towards else Quantity.UNWRAPPED_PHASE)
         return replace(image, raster=pointwise(np.negative, image.raster)) if is_towards else image
@@ -93,9 +94,9 @@ def _check_is_unwrapped(
 def in_radians(image: Image, wavelength: float) -> Image:
     """For what `read_unwrapped` gave."""
     unit = image.description.unit
-    if unit not in _METRES:
+    if unit not in METRES:
         return image
-    gain = np.float32(4 * np.pi * _METRES[unit] / wavelength)
+    gain = np.float32(4 * np.pi * METRES[unit] / wavelength)
     return replace(image, raster=pointwise(lambda tile: tile * gain, image.raster))
 
 
@@ -124,8 +125,21 @@ def read_incidence(decoder: Decoder, layer: Description, name: str) -> Image:
     """In degrees."""
     image = decoder.values(real(layer, name), name, may_be_level=True)
     if layer.unit in _TO_DEGREES:
-        image = replace(image, raster=pointwise(_TO_DEGREES[layer.unit], image.raster))
+        return replace(image, raster=pointwise(_TO_DEGREES[layer.unit], image.raster))
+    if layer.unit is None and np.nanmax(np.concatenate(decoder.sample(image), None)) < np.pi / 2:
+        decoder.log.info(f"{name}: its angles are taken as radians from the vertical.")
+        return replace(image, raster=pointwise(np.degrees, image.raster))
     return image
+
+
+def read_motion(decoder: Decoder, layer: Description, name: str) -> Image:
+    """Zeros are ground that stands still, unless they begin abruptly, as a mask's do."""
+    sample = decoder.sample(decoder.stored(real(layer, name), name))
+    values = np.concatenate(sample, axis=None)
+    others = values[np.isfinite(values) & (values != 0)]
+    if decoder.zeros is Zeros.AUTOMATIC and not (others.size and is_abrupt(sample, 0, others)):
+        decoder = replace(decoder, zeros=Zeros.DATA)
+    return decoder.values(layer, name, may_be_level=True)
 
 
 def read_heights(decoder: Decoder, layer: Description, name: str) -> Image:

@@ -42,10 +42,12 @@ def mosaic(frames: list[Image], log: Log, runner: Runner, *, has_constants: bool
     if has_constants:
         parts = _levelled(parts, frames, log, runner)
     log.info(f"{first.name} is joined with {', '.join(one.name for one in frames[1:])}.")
-    return replace(first, raster=_joined(parts), grid=grid)
+    return replace(first, raster=joined(parts), grid=grid)
 
 
-def _joined(parts: list[Raster]) -> Lazy:
+def joined(parts: list[Raster]) -> Lazy:
+    """Of rasters on one grid, the first that has a value."""
+
     def produce(window: Window) -> np.ndarray:
         tile = read(parts[0], window)
         for part in parts[1:]:
@@ -57,20 +59,20 @@ def _joined(parts: list[Raster]) -> Lazy:
 
 
 def _levelled(parts: list[Raster], frames: list[Image], log: Log, runner: Runner) -> list[Raster]:
-    joined, waiting = parts[:1], list(range(1, len(parts)))
+    tied, waiting = parts[:1], list(range(1, len(parts)))
     while waiting:
-        steps = ((index, _step(_joined(joined), parts[index], runner)) for index in waiting)
+        steps = ((index, _step(joined(tied), parts[index], runner)) for index in waiting)
         found = next(((index, step) for index, step in steps if step is not None), None)
         if found is None:
             break
         waiting.remove(found[0])
-        joined.append(_less(parts[found[0]], found[1]))
+        tied.append(_less(parts[found[0]], found[1]))
     for index in waiting:
         log.warning(
             f"{frames[index].name} does not touch {frames[0].name}, so its phase cannot be tied to "
             "it, and it is left out. Run it on its own."
         )
-    return joined
+    return tied
 
 
 def _less(part: Raster, step: float) -> Raster:

@@ -34,6 +34,7 @@ _READERS = {
     Need.INTERFEROGRAM: interferometric.read_interferogram,
     Need.UNWRAPPED_PHASE: interferometric.read_unwrapped,
     Need.COHERENCE: interferometric.read_coherence,
+    Need.MOTION: interferometric.read_motion,
     Need.HEIGHT: interferometric.read_heights,
     Need.INCIDENCE: interferometric.read_incidence,
 }
@@ -54,16 +55,24 @@ class Reader:
     def __init__(self, decoder: Decoder, protect: Callable[[Iterable[str]], None]) -> None:
         self.decoder = decoder
         self.log = decoder.log
-        self._protect = protect
+        self.protect = protect
         self._products: dict[RasterSource, Product] = {}
         self._product_of: dict[str, Product] = {}
+        self._protected: set[RasterSource] = set()
         self._told: set[Need] = set()
 
     def product(self, source: RasterSource) -> Product:
+        product = self.peek(source)
+        if source not in self._protected:
+            parts = [*product.layers, *(one.imaginary for one in product.layers if one.imaginary)]
+            self.protect({file for part in parts for file in part.files})
+            self._protected.add(source)
+        return product
+
+    def peek(self, source: RasterSource) -> Product:
+        """For a file that may turn out to be no input."""
         if source not in self._products:
             layers = [source.applied_to(one) for one in describe(source.path, source.name)]
-            parts = [*layers, *(layer.imaginary for layer in layers if layer.imaginary)]
-            self._protect({file for part in parts for file in part.files})
             self._products[source] = Product(source.name, layers)
             self._product_of.update({layer.path: self._products[source] for layer in layers})
         return self._products[source]
@@ -156,14 +165,6 @@ class Reader:
                     self.log.info(f"Using the product's own layers for {need.value}: {found.name}.")
                 return found
         return None
-
-    def incidence_of(self, image: Image) -> float | None:
-        """Degrees over the image's own ground, where its product has them for each pixel."""
-        angles = self.companion(image, Need.INCIDENCE, beside=True)
-        if not angles:
-            return None
-        middle = float(np.nanmedian(np.concatenate(self.decoder.sample(angles), axis=None)))
-        return middle if 5 < middle < 85 else None
 
     def _read_layer(self, choice: Choice, need: Need) -> Image:
         given, product, [layer] = choice

@@ -1,4 +1,4 @@
-"""Patches of pixels as polygons."""
+"""Patches of pixels as polygons, and single places as points."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from ..grid import Grid
 from .raster_writer import RasterWriter
 
 VECTOR_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
+POINT_FIELDS = ("role",)
+_UNWRITABLE = "cannot be written ({reason}). Check that the disk has room."
 _FIELD_TYPES = {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}
 
 
@@ -40,13 +42,33 @@ def write_patches(
         storing.store([(numbers, writer)])
     finally:
         writer.close()
-    with failing_as(f"{path.name} cannot be written ({{reason}}). Check that the disk has room."):
+    with failing_as(f"{path.name} {_UNWRITABLE}"):
         _trace(raster_path, traced_path, tracing)
         store, layer = _new_layer(path, grid, layer_name or path.stem, geometry_column or "geom")
         _copy_with_fields(traced_path, layer, grid, fields, writing)
         del layer, store  # closing writes, and can fail
     raster_path.unlink()
     traced_path.unlink()
+
+
+def write_points(
+    path: Path,
+    places: Sequence[tuple[float, float]],
+    grid: Grid,
+    role: str,
+    layer_name: str = "",
+    geometry_column: str = "",
+) -> None:
+    with failing_as(f"{path.name} {_UNWRITABLE}"):
+        names = layer_name or path.stem, geometry_column or "geom"
+        store, layer = _new_layer(path, grid, *names, ogr.wkbPoint)
+        layer.CreateField(ogr.FieldDefn(POINT_FIELDS[0], ogr.OFTString))
+        for x, y in places:
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature.SetGeometry(ogr.CreateGeometryFromWkt(f"POINT ({x!r} {y!r})"))
+            feature.SetField(0, role)
+            layer.CreateFeature(feature)
+        del layer, store  # closing writes, and can fail
 
 
 def _trace(raster_path: Path, traced_path: Path, runner: Runner) -> None:
@@ -69,7 +91,7 @@ def _trace(raster_path: Path, traced_path: Path, runner: Runner) -> None:
 
 
 def _new_layer(
-    path: Path, grid: Grid, name: str, geometry_column: str
+    path: Path, grid: Grid, name: str, geometry_column: str, kind: int = ogr.wkbPolygon
 ) -> tuple[ogr.DataSource, ogr.Layer]:
     driver = VECTOR_DRIVERS[path.suffix.lower()]
     store = ogr.GetDriverByName(driver).CreateDataSource(str(path))
@@ -77,7 +99,7 @@ def _new_layer(
     options = {"ESRI Shapefile": ["ENCODING=UTF-8"], "GPKG": [f"GEOMETRY_NAME={geometry_column}"]}
     if store is None:
         raise RuntimeError("it could not be created")
-    layer = store.CreateLayer(name, crs, ogr.wkbPolygon, options.get(driver, []))
+    layer = store.CreateLayer(name, crs, kind, options.get(driver, []))
     if layer is None:
         raise RuntimeError("its layer could not be created")
     return store, layer

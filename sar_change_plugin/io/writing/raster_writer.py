@@ -81,6 +81,7 @@ class RasterWriter:
 
     def __setitem__(self, key: Any, tile: np.ndarray) -> None:
         dtype, nodata = self._encoding
+        tile = np.ascontiguousarray(tile)  # GDAL reads past the end of a broadcast array
         if not np.isnan(nodata) and nodata != self._own_nodata:
             gaps = np.isnan(tile) | (tile == self._own_nodata)
             tile = np.where(gaps, nodata, tile.astype(dtype))

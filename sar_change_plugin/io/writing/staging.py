@@ -29,6 +29,7 @@ class Staging:
 
     def __init__(self) -> None:
         self._folders: dict[Path, Path] = {}
+        self._made: set[Path] = set()
 
     def path_for(self, target: Path) -> Path:
         """Where to write `target`. Files put beside that path travel with it."""
@@ -37,6 +38,7 @@ class Staging:
             folder = target.parent / f"{_PREFIX}{uuid.uuid4().hex[:12]}"
             try:
                 check_replaceable(target)
+                self._made.update(one for one in target.parents if not one.exists())
                 target.parent.mkdir(parents=True, exist_ok=True)
                 _remove_abandoned(target.parent)
                 folder.mkdir()
@@ -75,6 +77,9 @@ class Staging:
     def discard(self) -> None:
         for folder in self._folders.values():
             shutil.rmtree(folder, ignore_errors=True)
+        for folder in sorted(self._made, reverse=True):
+            with suppress(OSError):  # unless it is empty, it holds results
+                folder.rmdir()
 
 
 def _move(staged: Path, final: Path, undo: ExitStack) -> None:

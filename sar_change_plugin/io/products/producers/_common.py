@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 from typing import Any
@@ -38,6 +39,14 @@ def in_degrees(layer: Description) -> Description:
     if layer.grid.crs or not layer.grid.transform:
         return layer
     return replace(layer, grid=replace(layer.grid, crs=crs_of_epsg(4326)).normalised())
+
+
+def incidence_at(reach: float | None, height: float | None, radius: float | None) -> float | None:
+    """Degrees, at a slant range from an orbit so high over a sphere."""
+    if not (reach and height and radius):
+        return None
+    cosine = ((radius + height) ** 2 - radius**2 - reach**2) / (2 * radius * reach)
+    return math.degrees(math.acos(cosine)) if 0 < cosine < 1 else None
 
 
 def raw_band(layer: Description) -> Facts:

@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 from datetime import date, timedelta
 
+from ....core.insar.geometry import LIGHT_SPEED
 from ...datasets import header_text, names_in
 from .. import names
 from ..description import Description, Quantity, Unit
@@ -38,6 +39,7 @@ def describe(layers: list[Description]) -> list[Description]:
         "pair": days and _pair(days, items.get("SC_identity") in _COUNTING_FROM_ONE),
         "wavelength": names.wavelength_in(items.get("radar_wavelength")),
         "direction": names.direction_in(items.get("orbdir")),
+        "incidence": _middle_incidence(items),
     }
     is_geocoded = "_ll." in name
     rank = 4 * (not is_geocoded) + 2 * bool(grid and grid[1] == "phase") + ("_mask" in name)
@@ -48,6 +50,13 @@ def describe(layers: list[Description]) -> list[Description]:
         ).made_by("GMTSAR", "GMTSAR's layout", **facts)
         for layer in layers
     ]
+
+
+def _middle_incidence(items: dict[str, str]) -> float | None:
+    keys = "near_range", "num_rng_bins", "rng_samp_rate", "SC_height", "earth_radius"
+    near, bins, rate, height, radius = (names.number_in(items.get(key), 1, 1e10) for key in keys)
+    reach = near + bins * LIGHT_SPEED / (4 * rate) if near and bins and rate else None
+    return common.incidence_at(reach, height, radius)
 
 
 def _pair(days: re.Match[str], from_one: bool) -> tuple[date, date] | None:

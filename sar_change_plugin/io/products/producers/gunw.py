@@ -7,14 +7,20 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 
+import numpy as np
+
+from ....core.errors import InputError
 from .. import names
 from .._bands import bands_of
-from ..description import Description, Evidence
+from ..description import Description, Evidence, Quantity, Unit
 from . import _common as common
 from ._hdf import Tree
 
-_DATA = "science/grids/data"
+_DATA, _GEOMETRY = "science/grids/data", "science/grids/imagingGeometry"
+# GDAL can crash on a cube whose axes lie in another group.
+_CUBE = {"incidenceAngle", "latitudeMeta", "longitudeMeta"}
 _NAME = re.compile(r"GUNW\w*-([AD])-[RL]-(\d{3})-")
 _LAYERS: dict[str, common.Facts] = {
     "unwrappedPhase": {**common.UNWRAPPED, "nodata": 0},
@@ -37,16 +43,29 @@ def unpack(path: str) -> list[Description]:
     facts = {
         "wavelength": names.wavelength_in(tree.text("science/radarMetaData/wavelength"))
         or common.SENTINEL1_WAVELENGTH,
-        "incidence": tree.typical_angle("science/grids/imagingGeometry/incidenceAngle"),
+        "incidence": tree.typical_angle(f"{_GEOMETRY}/incidenceAngle"),
         "pair": names.pair_of([day for one in granules for day in names.dates_in(one)[:1]]),
         "direction": named and names.direction_in(named[1]),
         "track": named and int(named[2]),
     }
-    return [
+    layers = [
         layer.made_by("ARIA GUNW", "the GUNW layout", **_LAYERS[name], **facts)
         for name in present
         for layer in bands_of(f'NETCDF:"{path}":/{_DATA}/{name}')
     ]
+    angles = {**facts, "quantity": Quantity.INCIDENCE, "unit": Unit.DEGREES, "nodata": 0}
+    found = _incidence(path, tree) if _CUBE.issubset(tree.arrays(_GEOMETRY)) else []
+    return layers + [one.made_by("ARIA GUNW", "the GUNW layout", **angles) for one in found]
+
+
+def _incidence(path: str, tree: Tree) -> list[Description]:
+    """A coarse cube has the angles at several heights; this is its level nearest the sea."""
+    with suppress(InputError):
+        levels = bands_of(f'NETCDF:"{path}":/{_GEOMETRY}/incidenceAngle')
+        heights = np.abs(tree.numbers(f"{_GEOMETRY}/heightsMeta"))
+        level = levels[int(heights.argmin()) if len(heights) == len(levels) else 0]
+        return [common.in_degrees(level)] if level.grid.transform else []
+    return []
 
 
 def describe(layers: list[Description]) -> list[Description]:

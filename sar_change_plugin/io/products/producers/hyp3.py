@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 
 from ....core.radiometry import Scale
@@ -97,13 +96,9 @@ def _parameters(text: str) -> common.Facts:
             "Range looks",
         )
     )
-    incidence = None
-    if height and radius and reach:
-        cosine = ((radius + height) ** 2 - radius**2 - reach**2) / (2 * radius * reach)
-        incidence = math.degrees(math.acos(cosine)) if 0 < cosine < 1 else None
     return {
         "direction": names.direction_in(items.get("Reference Pass Direction")),
         "heading": names.number_in(items.get("Heading"), -360, 360),
-        "incidence": incidence,
+        "incidence": common.incidence_at(reach, height, radius),
         "looks": along * across if along and across else None,
     }

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from datetime import date
+
 from ..description import Description, Quantity
 from . import _common as common
 
 VERSION_KEY = "SAR_CHANGE_VERSION"
 ALGORITHM_KEY = "SAR_CHANGE_ALGORITHM"
 OUTPUT_KEY = "SAR_CHANGE_OUTPUT"
+START_KEY, END_KEY = "PERIOD_START", "PERIOD_END"
 
 _CALIBRATED_KEY, _QUANTITY_KEY = "CALIBRATED", "SAR_CHANGE_HOLDS"
 _BY_ALGORITHM_AND_UNIT = {
@@ -19,6 +22,7 @@ _BY_ALGORITHM_AND_UNIT = {
     ("dinsar", "m"): Quantity.HEIGHT,
     ("subsidencerate", "mm"): Quantity.MOTION,
     ("subsidencerate", "mm/year"): Quantity.MOTION,
+    ("subsidencerate", "degrees"): Quantity.INCIDENCE,
 }
 
 
@@ -56,6 +60,11 @@ def pair_metadata(layer: Description) -> dict[str, str]:
     return _texts({**_viewing(layer), "FIRST_DATE": first, "SECOND_DATE": second})
 
 
+def period_metadata(layer: Description, first: date, last: date) -> dict[str, str]:
+    """For an output made of a stack."""
+    return _texts({**_viewing(layer), START_KEY: first, END_KEY: last})
+
+
 def _has_our_nodata(layer: Description) -> bool:
     """NaN or, in a format without it, a huge negative number."""
     return layer.storage.nodata is not None and not layer.storage.nodata > -1e30
@@ -88,4 +97,7 @@ def _quantity(layer: Description) -> Quantity | None:
     # The first release did not name the output, but its band did.
     is_vertical = layer.metadata.get(OUTPUT_KEY) == "VERTICAL" or layer.name.startswith("Vertical")
     quantity = _BY_ALGORITHM_AND_UNIT.get((algorithm, layer.storage.unit))
-    return Quantity.VERTICAL if is_vertical and quantity is Quantity.DISPLACEMENT else quantity
+    is_motion = quantity in (Quantity.DISPLACEMENT, Quantity.MOTION)
+    if algorithm == "decompose" or (is_motion and is_vertical):
+        return Quantity.AUXILIARY if layer.metadata.get(OUTPUT_KEY) == "EAST" else Quantity.VERTICAL
+    return quantity
