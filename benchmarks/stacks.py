@@ -28,7 +28,13 @@ def main(bench: Bench) -> None:
     print_table("Uncertainty", header, _coverage(bench))
     header = ["Stack of 400 × 400", "Time", "Peak memory", "Times that of 39 pairs"]
     print_table("Scale", header, _scale(bench))
-    header = ["Weighted inversion", "Ours (with QGIS's start)", "MintPy", "Faster", "RMS and largest difference"]
+    header = [
+        "Weighted inversion",
+        "Ours (with QGIS's start)",
+        "MintPy",
+        "Faster",
+        "RMS and largest difference",
+    ]
     print_table("Beside MintPy", header, _beside_mintpy(bench))
 
 

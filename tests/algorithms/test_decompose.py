@@ -108,3 +108,13 @@ def test_coso_as_mintpy_has_it(qgis, data):
     for name, file in (("OUTPUT", "mintpy_up.tif"), ("EAST", "mintpy_east.tif")):
         assert np.nanmax(np.abs(read(results[name]) - read(folder / file))) < 0.05
     assert not qgis.warnings
+
+
+def test_by_products_and_mixed_units_are_refused(qgis, tracks):
+    stack = simulated(dates=5, noise=1)
+    pairs = [qgis.raster(phase, f"{dated(pair)}.tif") for pair, phase in stack.phases.items()]
+    results = qgis.run("subsidencerate", "SERIES", "UNCERTAINTY", INPUTS=pairs)
+    for name in ("SERIES", "UNCERTAINTY"):
+        assert "by-product" in qgis.refusal("decompose", **{**tracks, "ASCENDING": results[name]})
+    metres = qgis.raster(seen(33, -13) / 1000 + 0.007)
+    assert "differ in unit" in qgis.refusal("decompose", **{**tracks, "ASCENDING": metres})

@@ -260,3 +260,84 @@ def test_mexico_city_agrees_with_mintpy(qgis, data, name, options):
     if name == "series":
         theirs = read(folder / "mintpy/temporal_coherence.tif")
         assert rms((read(results["QUALITY"]) - theirs)[theirs > 0]) < 0.01
+
+
+def answer_of(results):
+    return Path(results["REPORT"]).read_text().partition("<p>")[2].partition("</p>")[0]
+
+
+def test_a_hill_that_sinks_survives_the_folders_dem(qgis):
+    hill = simulated().heights
+    stack = simulated(velocity=-0.06 * (hill - hill.min()), noise=0.5, height=10)
+    files_of(qgis, stack)
+    qgis.raster(stack.heights, "dem.tif")
+    results = qgis.run("subsidencerate", FOLDER=qgis.folder, INCIDENCE=39)
+    assert np.ptp(read(results["OUTPUT"])) > 0.7 * np.ptp(stack.velocity)
+    assert "kept as motion" in qgis.warnings
+
+
+def test_two_sigmas_cover_the_error_of_a_ramp(qgis):
+    covered = []
+    for seed in range(4):
+        stack = simulated(seed, velocity=-100 * bowl(SHAPE, 0.4, 0.8, 0.2), noise=1, ramp=10)
+        results = run(qgis, stack, "UNCERTAINTY", RAMP=1)
+        covered.append(np.abs(errors_of(results, stack)) < 2 * read(results["UNCERTAINTY"]))
+    assert np.mean(covered) > 0.88
+
+
+def test_ground_that_drops_at_the_end_is_the_fastest_point(qgis):
+    stack = simulated(velocity=-15 * bowl(SHAPE, 0.3, 0.3, 0.1), noise=0.5, weather=0.5)
+    for first, second in stack.phases:
+        drop = np.float32(30 * bowl(SHAPE, 0.75, 0.75, 0.08))
+        stack.phases[first, second] += drop * (first < stack.days[17] <= second)
+    answer = answer_of(run(qgis, stack, "REPORT", INCIDENCE=39))
+    assert re.search(r"fastest point, at \S+ \(row (59|6\d), column 6\d\)", answer)
+    assert "did not move steadily" in answer
+    assert "weather" not in qgis.warnings
+
+
+def test_weather_alone_is_not_presented_as_sinking(qgis):
+    stack = simulated(dates=8, velocity=np.full(SHAPE, 1e-6), noise=1, weather=6)
+    assert "cannot be told from weather" in answer_of(run(qgis, stack, "REPORT"))
+    assert "may be weather" in qgis.warnings
+
+
+def test_a_scene_that_nearly_all_sinks_is_remarked_on(qgis):
+    stack = simulated(velocity=-40 * (1 - bowl(SHAPE, 0, 0, 0.2)), noise=0.5)
+    assert "rose faster" in answer_of(run(qgis, stack, "REPORT"))
+    assert "may itself be sinking" in qgis.warnings
+
+
+def test_a_bowl_whose_middle_is_lost_is_remarked_on(qgis):
+    stack = simulated(dates=8, noise=0.3)
+    for phase in stack.phases.values():
+        phase[stack.velocity < -70] = np.nan
+    run(qgis, stack)
+    assert "may have moved more" in qgis.warnings
+    phase = np.float32(np.where(stack.velocity < -70, np.nan, -stack.velocity / 4))
+    qgis.run("displacement", INPUT=qgis.raster(phase))
+    assert "may have moved more" in qgis.warnings
+
+
+def test_displacements_are_not_read_as_radians(qgis):
+    stack = simulated(dates=5)
+    for first, second in stack.phases:
+        moved = stack.velocity * (second - first).days / 365.25
+        qgis.raster(moved + 3, f"{dated((first, second))}_los_mm.tif")
+    assert rms(errors_of(qgis.run("subsidencerate", FOLDER=qgis.folder), stack)) < 0.01
+    metres = moved / 1000 + 0.003
+    assert "unknown unit" in qgis.refusal("displacement", INPUT=qgis.raster(metres, "a_disp.tif"))
+    qgis.run("displacement", INPUT=qgis.raster(metres))
+    assert "may be in metres" in qgis.warnings
+
+
+def test_pairs_dated_only_by_the_folder_of_an_isce_run(qgis):
+    stack = simulated(dates=5)
+    for pair, phase in stack.phases.items():
+        put(qgis.folder / dated(pair) / "merged/filt_topophase.unw.geo.tif", phase)
+    assert rms(errors_of(qgis.run("subsidencerate", FOLDER=qgis.folder), stack)) < 0.01
+
+
+def test_the_example_is_repaired_on_all_of_its_patch(qgis, examples):
+    results = qgis.run("subsidencerate", "VERTICAL", FOLDER=examples / "stack")
+    assert np.abs(read(results["VERTICAL"]) - read(examples / "sinking_truth.tif")).max() < 7

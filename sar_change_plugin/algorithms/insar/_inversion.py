@@ -22,7 +22,7 @@ _DOUBTFUL_LOOP = 0.01  # share of pixels
 _ONE_SEASON_YEARS, _TWO_SEASON_YEARS, _DATES_PER_TERM = 0.9, 2.0, 3
 _TOO_STEADY = 5  # standard errors
 _LITTLE_GROUND = 0.25
-_MUCH_RISING, _RISING_RADIANS = 0.25, 1.0
+_MUCH_RISING, _SOME_RISING, _RISING_RADIANS = 0.25, 0.03, 1.0
 
 CORRECTIONS = {
     "delays": tr("GACOS delays"),
@@ -43,7 +43,8 @@ class Inversion(NamedTuple):
     misses: np.ndarray
 
 
-def prepare(job: Job, inputs: Inputs, runner: Runner) -> Inversion:
+def prepare(job: Job, inputs: Inputs, gain: float, runner: Runner) -> Inversion:
+    """gain: millimetres for each radian."""
     storing, surveying = runner.split(3, 1)
     given = inputs.network
     stack = Stack.of(inputs.sources, Graph(given.links, len(given.dates)).edges, storing)
@@ -62,6 +63,7 @@ def prepare(job: Job, inputs: Inputs, runner: Runner) -> Inversion:
     inversion = Inversion(stack, survey, network, reference, survey.removed(), misses)
     _tell_of_pairs(job, given, inversion)
     _tell_of_corrections(job, inversion)
+    _tell_of_unasked_height(job, inversion, gain)
     _check_reference(job, survey)
     return inversion
 
@@ -161,11 +163,33 @@ def _tell_of_corrections(job: Job, inversion: Inversion) -> None:
             )
 
 
+def _tell_of_unasked_height(job: Job, inversion: Inversion, gain: float) -> None:
+    if job.given("DEM") or "height" not in inversion.removed:
+        return
+    labels = {"on": job.label("DEM"), "off": job.label("HEIGHT_DELAY")}
+    most = float(np.nanmax(np.abs(gain * inversion.removed["height"].rate)))
+    if inversion.survey.moves_with_height:
+        job.log.warning(
+            tr(
+                "Part of what follows height grows steadily, and is kept as motion. If you know it "
+                "to be weather, give {on}."
+            ).format(**labels)
+        )
+    else:
+        job.log.info(
+            tr(
+                "Up to {most:.0f} mm/year that follow height are taken for weather. If a hill or a "
+                "valley may move as a whole, turn off {off}."
+            ).format(most=most, **labels)
+        )
+
+
 def _check_reference(job: Job, survey: Survey) -> None:
     found = survey.solution
     errors = np.nan_to_num(np.sqrt(found.variance(survey.plan.walk_share)))
-    is_rising = (found.rate < -np.maximum(3 * errors, _RISING_RADIANS))[trusted(found)]
-    if is_rising.mean() > _MUCH_RISING:
+    clear = np.where(np.abs(found.rate) > np.maximum(3 * errors, _RISING_RADIANS), found.rate, 0)
+    is_rising, is_sinking = clear[trusted(found)] < 0, clear[trusted(found)] > 0
+    if is_rising.mean() > np.clip(is_sinking.mean(), _SOME_RISING, _MUCH_RISING):
         job.log.warning(
             tr(
                 "{share} of the ground rises against the reference, which may itself be sinking. "

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.insar.network import Network
-from ...core.motion._maps import Findings, History, Maps
+from ...core.motion._maps import Findings, History, Maps, unsteady_from
 from ...core.rasters import Raster, read
 from ...core.tiling import Window
 from ...presentation import plots, styles
@@ -18,11 +18,15 @@ from ._reference import place_of
 from ._stack import Inputs
 
 _MOST_ROWS = 15
+_NOTABLE_SHARE = 0.01
 _RATE = "mm/year"
 
 
 class Results(NamedTuple):
-    """gain: millimetres for each radian. history: of the fastest point."""
+    """gain: millimetres for each radian. history: of the fastest point.
+
+    usual_error: along the line of sight.
+    """
 
     maps: Maps
     findings: Findings
@@ -30,6 +34,7 @@ class Results(NamedTuple):
     limit: float
     in_metres: bool
     gain: float
+    usual_error: float
 
 
 def write_findings(
@@ -69,6 +74,8 @@ def _answer(inputs: Inputs, inversion: Inversion, results: Results) -> str:
             share=percent(found.sinking / (found.solved or np.nan)),
         )
     ]
+    if len(days) > 2 and 2 * (found.surely_sinking + found.unsteady) < found.sinking:
+        parts.append(tr("Most of that cannot be told from weather and noise."))
     if found.fastest:
         upright = 1 / _cosine(inputs, found.fastest)
         rate, error = (upright * _at(one, found.fastest) for one in results.maps[:2])
@@ -77,9 +84,17 @@ def _answer(inputs: Inputs, inversion: Inversion, results: Results) -> str:
             margin = f" ± {2 * error:.1f}" if error == error else ""
             place = place_of(found.fastest, inputs.frame.grid)
             parts.append(message.format(place=place, rate=-rate, margin=margin, caveat=caveat))
+            if error > upright * unsteady_from(results.usual_error):
+                parts.append(tr("It did not move steadily: see its series below."))
+    if found.rising > _NOTABLE_SHARE * found.solved:
+        parts.append(tr("{area} rose faster than that limit.").format(area=size(found.rising)))
     if found.sinking and len(days) > 2:
         message = tr("Margins are two sigmas; {area} of that area sank by more than its margin.")
         parts.append(message.format(area=size(found.surely_sinking)))
+    if height := inversion.removed.get("height"):
+        most = np.nanmax(np.abs(results.gain * height.rate))
+        message = tr("Up to {0:.0f} mm/year that follow height were taken for weather.")
+        parts += [message.format(most)] * bool(most > results.limit / 2)
     parts.append(
         tr("All is relative to {place}, and takes the motion to be straight up or down.").format(
             place=place_of(inversion.reference.pixel, inputs.frame.grid)

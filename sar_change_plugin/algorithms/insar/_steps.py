@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core._dependencies import require
 from ...core.insar import displacement
+from ...core.insar._holes import borders_hole, greatest_at
 from ...core.motion._decomposition import upright
 from ...core.rasters import NODATA_CLASS, Raster, shared, windowed
 from ...io.products.producers.own import pair_metadata
@@ -100,6 +101,16 @@ def warn_of_islands(job: Job, share: float) -> None:
         job.log.warning(message.format(share=percent(share)))
 
 
+def warn_of_hole(job: Job, motion: Raster, pixel: tuple[int, int], least: float) -> None:
+    if borders_hole(motion, pixel, least):
+        job.log.warning(
+            tr(
+                "The greatest motion borders on ground with no result, which may have moved more: "
+                "fringes that are too dense are lost. Shorter pairs or finer pixels can show it."
+            )
+        )
+
+
 def check_middle(job: Job, image: Image) -> None:
     """Baselines and angles are given for the middle column, which an extent moves."""
     off_centre = image.corner[1] + (image.grid.columns - image.description.grid.columns) / 2
@@ -140,6 +151,8 @@ def displacement_products(
     metadata = {**metadata, **pair_metadata(replace(layer, wavelength=sensor.wavelength))}
     metadata.update(angles.metadata)
     along_sight = shared(displacement.line_of_sight(phase, sensor.wavelength, reference_phase))
+    half_fringe = 250 * sensor.wavelength
+    warn_of_hole(job, along_sight, greatest_at(along_sight, job.runner.silent()), half_fringe)
     vertical = upright(along_sight, angles.raster)
     classes = displacement.subsidence_classes(
         vertical if job.given("INCIDENCE") else along_sight,

@@ -11,9 +11,10 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.motion._decomposition import Sight, commonest_ground, separation
 from ...core.rasters import Raster, masked, windowed
+from ...core.sampling import sample_pixels
 from ...io.crs import reproject
 from ...io.products import names
-from ...io.products.producers.own import END_KEY, START_KEY
+from ...io.products.producers.own import END_KEY, OUTPUT_KEY, START_KEY
 from ...io.reading.image import Image
 from .._framework import Job, Need, tr
 from ._angles import Angles, angles_of
@@ -25,6 +26,7 @@ _USUAL_HEADINGS, _USUAL_INCIDENCE = (-12.0, -168.0), 39.0
 _MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000}
 _LEAST_SEPARATION = 0.35
 _LEAST_SHARED_TIME = 0.7
+_TIMES_AS_LARGE = 80
 _SAME_PLACE = 1.5  # pixels
 
 
@@ -42,9 +44,9 @@ def read_tracks(job: Job) -> tuple[list[Track], str]:
     """On the ascending one's grid, where both have data, and in one unit."""
     own = [job.inputs.one(name, Need.MOTION) for name in TRACKS]
     for image in own:
-        if image.description.storage.band_count > 1 and not image.description.name:
-            job.log.warning(tr("Band 1 of {name} is used.").format(name=image.name))
+        _check_is_motion(job, image)
     own, unit = _in_one_unit(job, own)
+    _check_sizes(job, own)
     _check_periods(job, own)
     first = job.inputs.aligned(*own, is_usual=True)[0]
     second = replace(own[1], raster=job.inputs.smoothly_on(first, own[1]), grid=first.grid)
@@ -107,6 +109,34 @@ def _heading(job: Job, name: str, image: Image, usual: float) -> float:
         ).format(label=job.label(f"{name}_HEADING"), heading=usual)
     )
     return usual
+
+
+def _check_is_motion(job: Job, image: Image) -> None:
+    layer = image.description
+    output = layer.metadata.get(OUTPUT_KEY, "")
+    is_series = layer.storage.band_count > 1 and len(names.dates_in(layer.name)) == 1
+    if is_series or "UNCERTAINTY" in output or output in ("AMPLITUDE", "SERIES"):
+        raise InputError(
+            tr(
+                "{name} is a time series or another by-product. Give each track's line-of-sight "
+                "velocity, or one displacement."
+            ).format(name=image.name)
+        )
+    if layer.storage.band_count > 1 and not layer.name:
+        job.log.warning(tr("Band 1 of {name} is used.").format(name=image.name))
+
+
+def _check_sizes(job: Job, images: list[Image]) -> None:
+    """Two tracks see much the same motion, so a great difference is one of units."""
+    samples = (sample_pixels(one.raster, job.runner.silent(), blocks=64) for one in images)
+    small, large = sorted(float(np.ptp(np.percentile(one, (0.1, 99.9)))) for one in samples)
+    if large > _TIMES_AS_LARGE * small > 0 and not all(map(_unit_of, images)):
+        raise InputError(
+            tr(
+                "One track varies {times:,.0f} times as much as the other, so they seem to differ "
+                "in unit. Convert one, or set each band's unit to m/year or mm/year."
+            ).format(times=large / small)
+        )
 
 
 def _check_sights(job: Job, tracks: list[Track]) -> None:

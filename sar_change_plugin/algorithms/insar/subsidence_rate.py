@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ._stack import Inputs
 
 _RATE = "mm/year"
-_MUCH_MASKED, _NOTABLE_SHARE = 0.5, 0.05
+_MUCH_MASKED, _NOTABLE_SHARE = 0.5, 0.01
 
 
 class SubsidenceRate(Algorithm):
@@ -77,6 +77,7 @@ class SubsidenceRate(Algorithm):
         from ._inversion import prepare
         from ._reference import write_reference
         from ._stack import named_pairs, read_stack
+        from ._steps import warn_of_hole
 
         inputs, wanted = read_stack(job), job.outputs.wanted
         grid, gain = inputs.frame.grid, millimetres_per_radian(inputs.wavelength)
@@ -84,7 +85,7 @@ class SubsidenceRate(Algorithm):
         if any(map(wanted, ("VERTICAL", "VERTICAL_UNCERTAINTY", "INCIDENCE_MAP", "REPORT"))):
             inputs.angles.tell(job)
         preparing, solving, counting, writing = job.runner.split(8, 8, 1, 2)
-        inversion = prepare(job, inputs, preparing)
+        inversion = prepare(job, inputs, gain, preparing)
         stack, plan = inversion.stack, inversion.survey.plan
         maps = solve_all(
             stack,
@@ -100,7 +101,11 @@ class SubsidenceRate(Algorithm):
         rate, error = products["VERTICAL"].raster, products["VERTICAL_UNCERTAINTY"].raster
         areas, limit = pixel_areas(grid), job.number("LIMIT")
         sizes = np.broadcast_to(np.float32(1), grid.shape) if areas is None else areas
-        findings = survey_sinking(rate, error, maps.quality, sizes, limit, counting)
+        usual = abs(gain) * inversion.survey.usual_error
+        upright = usual / np.cos(np.radians(inputs.angles.typical))
+        findings = survey_sinking((rate, error, maps.quality, sizes), limit, upright, counting)
+        if findings.fastest:
+            warn_of_hole(job, rate, findings.fastest, max(limit, 3 * upright))
         _warn_if_unsure(job, findings, len(inputs.network.dates))
         pictures = job.outputs.rasters(grid, writing, products, {"UPRIGHT": rate, "ERROR": error})
         write_reference(job, inversion.reference, grid)
@@ -109,7 +114,7 @@ class SubsidenceRate(Algorithm):
 
             fastest = findings.fastest
             history = fastest and history_at(stack, plan, gain, fastest, job.runner.silent())
-            results = Results(maps, findings, history, limit, areas is not None, gain)
+            results = Results(maps, findings, history, limit, areas is not None, gain, usual)
             write_findings(report, inputs, inversion, results, pictures)
             job.outputs.report(report)
         dropped = [inputs.network.pairs[band] for band in sorted(inversion.survey.dropped)]
@@ -265,8 +270,12 @@ def _products(job: Job, inputs: Inputs, inversion: Inversion, maps: Maps) -> dic
 
 
 def _warn_if_unsure(job: Job, found: Findings, dates: int) -> None:
-    is_notable = found.sinking > _NOTABLE_SHARE * found.solved
-    if dates > 2 and is_notable and 2 * found.surely_sinking < found.sinking:
+    unsure = found.sinking - found.surely_sinking - found.unsteady
+    if dates <= 2:
+        job.log.warning(
+            tr("From two dates, the rate holds all of their weather, and has no uncertainty.")
+        )
+    elif unsure > max(found.sinking / 2, _NOTABLE_SHARE * found.solved):
         job.log.warning(
             tr(
                 "Most of what seems to sink is within its own uncertainty, and may be weather. "

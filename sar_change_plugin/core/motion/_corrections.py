@@ -13,6 +13,8 @@ from ._stable import still_ground, trusted
 
 _LEAST_RELIEF = 20.0  # metres, as a standard deviation
 _LEAST_EXPLAINED = 0.1  # of the dates' variance
+_TOO_STEADY = 3.5  # standard errors
+_BLOCKS = 3  # along each side
 
 
 class Basis(NamedTuple):
@@ -73,6 +75,32 @@ def follows_height(solver: Solver, phases: np.ndarray, heights: np.ndarray) -> b
     )
     explained = np.sum((weather @ relief) ** 2) / (relief @ relief)
     return bool(explained > _LEAST_EXPLAINED * np.sum(weather**2) + 1e-4 * weather.size)
+
+
+def steady_part(term: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The line through one term's dates, if it is too steep to be chance; or else zeros."""
+    columns = columns - columns.mean(axis=0)
+    solution = np.linalg.pinv(columns)
+    found, freedom = solution @ term, max(len(term) - len(solution) - 1, 1)
+    variance = np.sum((term - term.mean() - columns @ found) ** 2) / freedom
+    is_steady = found[0] ** 2 > _TOO_STEADY**2 * variance * np.sum(solution[0] ** 2)
+    return columns[:, 0] * found[0] * is_steady
+
+
+def other_fits(
+    rate: np.ndarray, basis: np.ndarray, ground: np.ndarray, places: np.ndarray
+) -> np.ndarray:
+    """(fits, terms), whose squares add up to the variance of the corrections' own rate.
+
+    It is a jackknife over blocks of the ground, some of which may move unnoticed.
+    """
+    ground = ground & np.isfinite(rate)
+    blocks = (_BLOCKS * places // (places.max(axis=0) + 1)) @ np.array([_BLOCKS, 1])
+    weights = np.float64([ground & (blocks != block) for block in np.unique(blocks[ground])])
+    if len(weights) < 3:
+        return np.zeros((0, len(basis)))
+    fits = least_squares(basis, rate, weights)
+    return (fits - fits.mean(axis=0)) * np.sqrt(1 - 1 / len(fits))
 
 
 def _by_date(

@@ -38,7 +38,17 @@ class CycleFinder:
             sizes = np.maximum(np.abs(steps - self.graph.steps(series)), _NOISE)
             weights = votes / (sizes if done < _CONVEX_ROUNDS else sizes * sizes)
             series = self.graph.factorised(weights).series(steps)
+        steps[pairs:], votes[pairs:] = self._steady_steps(series)
+        for day in (0, len(series) - 1):
+            series[day] += self._better_cycle(day, steps - self.graph.steps(series), votes)
         return (phases - self.graph.steps(series)[:pairs]) * valid
+
+    def _better_cycle(self, day: int, residuals: np.ndarray, votes: np.ndarray) -> np.ndarray:
+        """An end date has few pairs, so the rounds can stop between two answers."""
+        signs = np.float32(self.graph.links[:, 1] == day) - (self.graph.links[:, 0] == day)
+        own, shifts = signs != 0, np.float32([0, -CYCLE, CYCLE])
+        left = residuals[own] - shifts[:, None, None] * signs[own, None]
+        return shifts[(votes[own] * np.abs(left)).sum(axis=1).argmin(axis=0)]
 
     def _steady_steps(self, series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         steps = np.diff(series, axis=0)

@@ -15,6 +15,7 @@ from ._stable import GOOD_QUALITY
 from ._stack import Stack
 
 _ROW_PIXELS = 2**18
+_UNSTEADY, _LEAST_ERROR = 3, 0.5  # times the usual error, which is at least so many mm/year
 
 
 class Maps(NamedTuple):
@@ -37,11 +38,16 @@ class History(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """Areas are in the unit of the pixels' sizes. surely: by two sigmas or more."""
+    """Areas are in the unit of the pixels' sizes.
+
+    surely_sinking, rising: by two sigmas or more. unsteady: not surely, for its own scatter.
+    """
 
     solved: float
     sinking: float
     surely_sinking: float
+    unsteady: float
+    rising: float
     fastest: tuple[int, int] | None
 
 
@@ -64,7 +70,7 @@ def solve_all(
         found = plan.solver.solve(phases, plan.coherence(pixels))
         trend, quality = found.trend, found.quality
         shown = np.where(np.nan_to_num(quality, nan=-1) >= least_quality, 1, np.nan)
-        variance = found.variance(plan.walk_share) + plan.reference_variance
+        variance = plan.variance(found, pixels)
         series = np.where(trend.is_seen, trend.series, np.nan) if with_series else trend.terms[:0]
         bands = [
             gain * shown * found.rate,
@@ -109,21 +115,39 @@ def history_at(
     return History(gain * observed[:, 0], gain * (trend.series - trend.off_trend)[:, 0])
 
 
+def unsteady_from(usual_error: float) -> float:
+    """The error over which a pixel's scatter is its own motion, and not weather."""
+    return _UNSTEADY * float(np.fmax(usual_error, _LEAST_ERROR))
+
+
 def survey_sinking(
-    rate: Raster, error: Raster, quality: Raster, sizes: Raster, limit: float, runner: Runner
+    layers: tuple[Raster, Raster, Raster, Raster], limit: float, usual_error: float, runner: Runner
 ) -> Findings:
-    """The fastest point is that of good quality whose rate is lowest even with two sigmas added."""
+    """layers: rate, error, quality and the pixels' sizes.
+
+    The fastest point is that of good quality whose rate is lowest even with two sigmas added.
+    Ground that speeds up or drops has a large sigma, so there the neighbours can vouch for it.
+    """
+    from scipy.ndimage import maximum_filter
+
+    size, most = layers[0].shape, unsteady_from(usual_error)
 
     def measure(window: Window) -> tuple[np.ndarray, tuple[float, int, int]]:
-        own, sigma, good, area = (read(one, window) for one in (rate, error, quality, sizes))
-        bound = own + 2 * np.nan_to_num(sigma)
-        sums = [area[part].sum(dtype=float) for part in (own == own, own < -limit)]
-        sums.append(area[(own < -limit) & (own + 2 * sigma < 0)].sum(dtype=float))
+        padded = window.grown(1, size)
+        tiles = [read(one, padded) for one in layers]
+        around = maximum_filter(np.nan_to_num(tiles[0]), 3, mode="nearest")
+        own, sigma, good, area, around = (t[window.within(padded).key] for t in (*tiles, around))
+        vouched = around + 2 * most / _UNSTEADY
+        sinks, is_sure = own < -limit, np.abs(own) > 2 * sigma
+        is_unsteady = sinks & ~is_sure & (sigma > most) & (vouched < 0)
+        parts = own == own, sinks, sinks & is_sure, is_unsteady, (own > limit) & is_sure
+        bound = np.minimum(own + 2 * np.nan_to_num(sigma), vouched)
         ranks = np.where((good >= GOOD_QUALITY) & (own == own), bound, np.inf)
         row, column = np.unravel_index(np.argmin(ranks), ranks.shape)
-        return np.array(sums), (ranks[row, column], window.top + row, window.left + column)
+        sums = np.array([area[part].sum(dtype=float) for part in parts])
+        return sums, (ranks[row, column], window.top + row, window.left + column)
 
-    sums, candidates = zip(*runner.map(measure, rate.shape))
+    sums, candidates = zip(*runner.map(measure, size))
     rank, row, column = min(candidates)
-    solved, sinking, surely = np.sum(sums, axis=0)
-    return Findings(solved, sinking, surely, (int(row), int(column)) if rank < np.inf else None)
+    fastest = (int(row), int(column)) if rank < np.inf else None
+    return Findings._make([*np.sum(sums, axis=0), fastest])

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..tiling import Runner, Window, whole
-from ._corrections import Basis, fit_corrections, follows_height, height_scale
+from ._corrections import (
+    Basis,
+    fit_corrections,
+    follows_height,
+    height_scale,
+    other_fits,
+    steady_part,
+)
 from ._cycles import CYCLE
 from ._fitting import row_medians
 from ._graph import Graph
@@ -52,7 +59,10 @@ class Removed(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """kept: the pairs that are used. terms: (kept pairs, terms of `basis`), to take off them."""
+    """kept: the pairs that are used. terms: (kept pairs, terms of `basis`), to take off them.
+
+    doubts: the `other_fits` of the corrections, which are zero at the reference.
+    """
 
     solver: Solver
     kept: np.ndarray
@@ -60,6 +70,7 @@ class Plan:
     terms: np.ndarray
     walk_share: float = 0.0
     reference_variance: float = 0.0
+    doubts: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
 
     def corrected(self, pixels: Pixels) -> np.ndarray:
         surfaces = np.float32(self.basis.at(pixels.rows, pixels.columns, pixels.heights))
@@ -71,6 +82,14 @@ class Plan:
 
     def solve(self, pixels: Pixels) -> Solution:
         return self.solver.solve(self.corrected(pixels), self.coherence(pixels))
+
+    def variance(self, found: Solution, pixels: Pixels) -> np.ndarray:
+        """Of the rate."""
+        own = found.variance(self.walk_share) + self.reference_variance
+        if not self.doubts.size:
+            return own
+        surfaces = self.basis.at(pixels.rows, pixels.columns, pixels.heights)
+        return own + np.sum((self.doubts @ surfaces) ** 2, axis=0)
 
     def less(self, of_dates: np.ndarray) -> Plan:
         """With these (dates, first few terms) taken off too."""
@@ -95,6 +114,7 @@ class Survey:
         self.pixels = stack.at(self.lattice.places, self._runner, phases)
         self.dropped: dict[int, float] = {}
         self.ground: np.ndarray | None = None
+        self.moves_with_height = False
         self._corrections: dict[str, np.ndarray] = {}
         self.plan = tying.call(lambda: self._tied_without_bad_pairs(links, years))
         self.plan = fitting.call(self._with_corrections)
@@ -113,12 +133,23 @@ class Survey:
         share = _walk_share(self.solution)
         own = plan.solve(self._reference).pair_variance(share)
         self.plan = replace(plan, walk_share=share, reference_variance=float(own[0]))
+        if self.ground is not None:
+            surfaces, zero = self._surfaces()
+            doubts = other_fits(self.solution.rate, surfaces, self.ground, self.lattice.places)
+            doubts[:, 0] -= doubts @ zero[:, 0]
+            self.plan = replace(self.plan, doubts=doubts)
+
+    @property
+    def usual_error(self) -> float:
+        """Of the rate; NaN from two dates."""
+        variance = self.plan.variance(self.solution, self.pixels)[trusted(self.solution)]
+        known = variance[np.isfinite(variance)]
+        return float(np.sqrt(np.median(known))) if known.size else np.nan
 
     def removed(self) -> dict[str, Removed]:
         """By "delays", "ramp", "height" and "season", each as if it were the last one made."""
         plan, found, usable = self.plan, self.solution, trusted(self.solution)
-        places = (self.pixels, self._reference)
-        surfaces = np.subtract(*(plan.basis.at(p.rows, p.columns, p.heights) for p in places))
+        surfaces = np.subtract(*self._surfaces())
         series = {name: terms @ surfaces for name, terms in self._corrections.items()}
         if self.pixels.delays is not None:
             series = {"delays": self.pixels.delays - self._reference.delays, **series}
@@ -137,8 +168,12 @@ class Survey:
         removed = {name: described(values) for name, values in series.items()}
         return {**removed, "season": self._season()} if self._options.harmonics else removed
 
+    def _surfaces(self) -> list[np.ndarray]:
+        places = self.pixels, self._reference
+        return [self.plan.basis.at(one.rows, one.columns, one.heights) for one in places]
+
     def _closed_around(self, pixel: tuple[int, int]) -> Plan:
-        """Loops then close at the reference as is usual; with repairs, without one pixel's noise."""
+        """Loops then close at the reference; with repairs, without one pixel's noise."""
         area = Window(pixel[0], pixel[0] + 1, pixel[1], pixel[1] + 1)
         area = area.grown(_AROUND * self._options.repairs, self._stack.phases.shape)
         found = self.plan.solve(self._stack.within(area))
@@ -190,6 +225,10 @@ class Survey:
         terms, self.ground = fit_corrections(
             plan.solver, phases, surfaces, self.lattice, on_all=options.fits_on_all
         )
+        if plan.basis.height and options.height is None:  # nobody asked, so motion is spared
+            steady = steady_part(terms[:, -1], plan.solver.columns)
+            terms[:, -1] -= steady
+            self.moves_with_height = bool(steady.any())
         numbers, ramp = np.arange(len(surfaces)), plan.basis.ramp_terms
         parts = {"ramp": (numbers > 0) & (numbers < ramp.stop), "height": numbers >= ramp.stop}
         self._corrections = {name: terms * own for name, own in parts.items() if own.any()}

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ...core.radiometry import Scale
 from . import names
-from .description import Description, Evidence, Quantity
+from .description import Description, Evidence, Quantity, Unit
 
 # TIFFTAG_DATETIME is not here: it says when the file was written.
 _DATE_KEYS = (
@@ -41,6 +41,7 @@ _BAND_WORDS = (
     (Quantity.BACKSCATTER, "sigma0 gamma0 beta0 intensity amplitude vv vh hh hv"),
 )
 _DIRECTIONS = ("asc", "ascending", "desc", "dsc", "descending")
+_INNER_FOLDER = re.compile(r"[/\\](merged|interferogram)$")  # of one run of ISCE
 _REAL = re.compile(r"^(?:i|real)(?=_|$)|(?<=_)real$", re.IGNORECASE)
 _IMAGINARY = re.compile(r"^(?:q|imag[a-z]*)(?=_|$)|(?<=_)imag[a-z]*$", re.IGNORECASE)
 
@@ -52,7 +53,7 @@ def described(layer: Description, layer_name: str) -> Description:
         "the band's name": layer.name,
         "the file's name": layer.file_name,
         "the layer's name": layer_name,
-        "the folder's name": os.path.basename(layer.folder),
+        "the folder's name": os.path.basename(_INNER_FOLDER.sub("", layer.folder)),
     }
     # Of several dates in a name, later ones are those of processing.
     for find in (names.dates_in, names.short_pair_in, names.years_in):
@@ -75,6 +76,12 @@ def described(layer: Description, layer_name: str) -> Description:
         words = names.words_in(layer.file_name)
         if words & {"coh", "coherence"} and not words & {"unw", "phase"} and not layer.is_complex:
             layer = layer.knowing(Evidence.NAME, "the file's name", quantity=Quantity.COHERENCE)
+        unit = names.unit_in(min(words & {"mm", "cm", "m"}, default=""))
+        is_motion = words & {"disp", "displacement"} or (unit and "los" in words)
+        if is_motion and not words & {"phase", "rad", "vert", "vertical"} and not layer.is_complex:
+            facts = {"quantity": Quantity.DISPLACEMENT, "unit": unit}
+            if layer.unit not in (Unit.RADIANS, Unit.DEGREES) and (unit or "unw" not in words):
+                layer = layer.knowing(Evidence.NAME, "the file's name", **facts)
         if "amplitude" in words or re.search(r"[-_.]amp\.\w+$", layer.file_name):
             layer = layer.knowing(Evidence.NAME, "the file's name", scale=Scale.AMPLITUDE)
     return layer

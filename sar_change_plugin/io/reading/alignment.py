@@ -19,6 +19,7 @@ _ROUNDING = 0.01  # pixels; less than this over a whole scene is noise in the ge
 _TIE = 1e-4  # pixels; a centre on the line between two pixels always goes the same way
 _LATTICE = 32  # pixels between exactly reprojected points; those between are interpolated
 _LARGEST_READ = 2048**2
+_MOST_TOLD = 4
 
 
 class _Silent:
@@ -28,11 +29,34 @@ class _Silent:
     warning = info
 
 
+class _Brief:
+    """Says the first few messages of each kind."""
+
+    def __init__(self, log: Log) -> None:
+        self.unsaid, self._log, self._said = 0, log, [0, 0]
+
+    def info(self, message: str) -> None:
+        if self._has_room(0):
+            self._log.info(message)
+
+    def warning(self, message: str) -> None:
+        if self._has_room(1):
+            self._log.warning(message)
+
+    def _has_room(self, kind: int) -> bool:
+        self._said[kind] += 1
+        self.unsaid += self._said[kind] > _MOST_TOLD
+        return self._said[kind] <= _MOST_TOLD
+
+
 def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
     """The images on one grid. Without `crop`, it stays whole and the others are padded."""
     first = images[0]
     layers = [(first.raster, whole(first.grid.shape))]
-    layers += [_place(image, first, log) for image in images[1:]]
+    brief = _Brief(log)
+    layers += [_place(image, first, brief) for image in images[1:]]
+    if brief.unsaid:
+        log.info(f"{brief.unsaid} more are brought onto that grid likewise.")
     area = layers[0][1]
     for image, (_, covered) in zip(images, layers):
         common = area.overlap(covered)

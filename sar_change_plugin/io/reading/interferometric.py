@@ -17,6 +17,7 @@ from .given import Zeros
 from .image import Image
 
 METRES = {Unit.METRES: 1.0, Unit.CENTIMETRES: 1e-2, Unit.MILLIMETRES: 1e-3}
+_LEAST_RADIANS = 0.25  # the noise of real phase spans more
 _TO_DEGREES = {
     Unit.RADIANS: np.degrees,
     Unit.ELEVATION: lambda tile: 90 - np.degrees(tile),
@@ -60,8 +61,8 @@ def read_unwrapped(decoder: Decoder, layer: Description, name: str) -> Image:
         return replace(image, raster=pointwise(np.negative, image.raster)) if is_towards else image
     if layer.quantity is Quantity.DISPLACEMENT:
         raise InputError(
-            f"{name} is a displacement of unknown unit. Give the unwrapped phase, or set the "
-            "band's unit to m or mm."
+            f"{name} is a displacement of unknown unit. Give the unwrapped phase, set the "
+            "band's unit to m or mm, or end its name in _disp_m or _disp_mm."
         )
     _check_is_unwrapped(decoder, layer, name, sample)
     if layer.unit is Unit.DEGREES:
@@ -89,6 +90,13 @@ def _check_is_unwrapped(
             f"{name} does not look like unwrapped phase in radians: it is as rough as speckle. "
             "Check the file and the band."
         )
+    elif not (layer.quantity or layer.unit or "unw" in layer.file_name.lower()):
+        values = np.concatenate(sample, axis=None)
+        if 0 < np.nanmax(values) - np.nanmin(values) < _LEAST_RADIANS:
+            decoder.log.warning(
+                f"{name} varies so little that it may be in metres, but is read as radians. If it "
+                "is a displacement, set the band's unit to m, or end its name in _disp_m."
+            )
 
 
 def in_radians(image: Image, wavelength: float) -> Image:
