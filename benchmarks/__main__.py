@@ -15,6 +15,7 @@ SECTIONS = (
     "change",
     "detector",
     "water",
+    "floods",
     "land_cover",
     "labels",
     "insar",
@@ -22,6 +23,7 @@ SECTIONS = (
     "speed",
     "kernels",
     "scale",
+    "earlier",
 )
 
 

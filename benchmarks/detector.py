@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import itertools
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from sar_change_plugin.core.change._tuning import Tuning
-from sar_change_plugin.core.change.detect import DARKER, _detect
+from sar_change_plugin.core.change.detect import _detect
 from sar_change_plugin.core.tiling import Runner
 from scripts.rasters import read
 
@@ -53,14 +52,6 @@ def main(bench: Bench) -> None:
         ["Constants", *STANDARD, "**Mean of five**", *RARE],
         ([name, *row[:5], f"**{row[:5].mean():.3f}**", *row[5:]] for name, row in results.items()),
     )
-    print_table(
-        "The darker class of detectchange as a flood map of the Oder",
-        ["Bands", "F1", "Precision", "Recall"],
-        (
-            [name, *_flood_scores(bench, bench.data / "flood" / "oder", more)]
-            for name, more in (("VV", None), ("VV and VH", [2]))
-        ),
-    )
 
 
 def _smallest_side(looks: int, decibels: float) -> str:
@@ -88,15 +79,3 @@ def _kappa(before: np.ndarray, after: np.ndarray, truth: np.ndarray, tuning: Tun
     mapped = runner.compute(_detect([before], [after], runner, tuning).classes) > 0
     chance = mapped.mean() * truth.mean()
     return float((np.mean(mapped & truth) - chance) / ((mapped.mean() + truth.mean()) / 2 - chance))
-
-
-def _flood_scores(bench: Bench, folder: Path, more_bands: list[int] | None) -> list[float]:
-    hits = mapped = flooded = 0
-    for tile in sorted(folder.glob("*_*")):
-        pair: dict[str, Any] = {"BEFORE": tile / "before.tif", "AFTER": tile / "after.tif"}
-        classes = bench.pixels("detectchange", MORE_BANDS=more_bands, **pair)
-        truth = read(tile / "truth.tif")
-        hits += np.sum((classes == DARKER) & (truth == 1))
-        mapped += np.sum((classes == DARKER) & (truth <= 1))
-        flooded += np.sum(truth == 1)
-    return [2 * hits / (mapped + flooded), hits / mapped, hits / flooded]

@@ -92,6 +92,28 @@ class Workflow:
         self.model.setParameterOrder([*order, name])
 
 
+def flood() -> None:
+    flow = Workflow(
+        "Flood and what it hit",
+        "Maps a flood and the buildings or roads in it, and beside it all that is unusual: water "
+        "between houses or under trees can show as brighter ground. Try it on flood_before, "
+        "flood_after and flood_houses from the example data.",
+    )
+    dates: dict[str, Any] = {name: name for name in ("BEFORE", "AFTER", "EARLIER")}
+    flow.step(
+        "mapflood",
+        {**dates, "DEM": "DEM", "FEATURES": "FEATURES"},
+        gives={
+            "OUTPUT": "Flood map",
+            "POLYGONS": "Flooded areas",
+            "AFFECTED": "What was hit",
+            "REPORT": "Flood report",
+        },
+    )
+    flow.step("detectchange", dates, gives={"OUTPUT": "Unusual change"})
+    flow.save("flood")
+
+
 def texture_change() -> None:
     flow = Workflow(
         "Texture change after a disaster",
@@ -180,5 +202,5 @@ def subsidence() -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as profile:
         start_qgis(Path(profile))
-        for build in (texture_change, land_cover, earthquake_damage, subsidence):
+        for build in (flood, texture_change, land_cover, earthquake_damage, subsidence):
             build()

@@ -23,6 +23,7 @@ ON_ONE_IMAGE = [
 ]
 ON_A_PAIR = [
     "detectchange",
+    "mapflood",
     "intersectionchange",
     "changeindex",
     "texturechange",
@@ -47,6 +48,7 @@ WITH_TWO_GRIDS = [
     "multitemporalfilter",
     "labelclusters",
     "detectchange",
+    "mapflood",
     "intersectionchange",
     "changeindex",
     "texturechange",
@@ -116,11 +118,13 @@ def build_cases(session):
     passes = dict(zip(("REFERENCE", "TOPO_SECONDARY", "DEFO_SECONDARY"), hills))
     stack = {"20200101_20200301": phase, "20200301_20200501": phase, "20200101_20200501": 2 * phase}
     maps = Case({"INPUT": np.float32(classes)}, {"TRUTH": changed + 1})
+    plots = {"FEATURES": session.polygons([((10, 50, 30, 70), "a")])}
     return {
         **dict.fromkeys(ON_ONE_IMAGE, single),
         **dict.fromkeys(ON_A_PAIR, pair),
         "labelclusters": Case(single.images, {"SEGMENTS": classes}),
-        "changehistory": series,
+        **dict.fromkeys(("detectchange", "mapflood"), Case(pair.images, settings=plots)),
+        "changehistory": Case(series.images, settings=plots),
         "multitemporalfilter": series,
         "subsidencefromratio": Case(pair.images, {"CLASSES": changed + 1}),
         "coregister": Case(slcs, settings={"PATCH_SIZE": 32}),
@@ -133,7 +137,7 @@ def build_cases(session):
         "applyclassifier": Case({"INPUT": features}, settings={"MODEL": model}),
         "accuracy": maps,
         "comparemaps": maps,
-        "coherencedamage": Case({"BEFORE": coherence, "AFTER": coherence / classes}),
+        "coherencedamage": Case({"BEFORE": coherence, "AFTER": coherence / classes}, {}, plots),
         "displacement": Case({"INPUT": phase}),
         "subsidencerate": Case({"INPUTS": stack}),
         "decompose": Case(

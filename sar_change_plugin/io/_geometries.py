@@ -29,27 +29,28 @@ def converted(geometry: ogr.Geometry, convert: Callable[..., Any]) -> ogr.Geomet
 
 
 def onto_pixels(geometry: ogr.Geometry, grid: Grid) -> ogr.Geometry:
-    """A geometry in the grid's CRS as columns and rows, in place. Long edges bend as they must."""
+    """A geometry in the grid's CRS as columns and rows, in place."""
+    return converted(geometry, lambda x, y: pixel_path(x, y, grid))
 
-    def convert(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if turn := grid.turn:
-            # A ring moves as a whole, or one round half the globe would turn inside out.
-            steps = np.diff(x, prepend=x[0]) / turn
-            jumps = (np.abs(steps) > 0.9) & (np.abs(steps) < 1 - 1e-9)
-            x = x - turn * np.cumsum(np.sign(steps) * jumps)
-            middle = (x.min() + x.max()) / 2
-            x = x + (nearest_turn(middle, grid.centre[0], turn) - middle)
-        columns, rows = grid.placement.to_pixels(x, y)
-        if not grid.is_curved or len(x) < 2:
-            return columns, rows
-        lengths = np.nan_to_num(np.hypot(np.diff(columns), np.diff(rows)))
-        parts = np.clip(np.ceil(lengths / _straight_pixels(grid)), 1, _MOST_PARTS)
-        ends = np.append(0, np.cumsum(parts))
-        return grid.placement.to_pixels(
-            *(np.interp(np.arange(ends[-1] + 1), ends, axis) for axis in (x, y))
-        )
 
-    return converted(geometry, convert)
+def pixel_path(x: np.ndarray, y: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """The columns and rows of a line or a ring. Long edges bend as they must."""
+    if turn := grid.turn:
+        # A ring moves as a whole, or one round half the globe would turn inside out.
+        steps = np.diff(x, prepend=x[0]) / turn
+        jumps = (np.abs(steps) > 0.9) & (np.abs(steps) < 1 - 1e-9)
+        x = x - turn * np.cumsum(np.sign(steps) * jumps)
+        middle = (x.min() + x.max()) / 2
+        x = x + (nearest_turn(middle, grid.centre[0], turn) - middle)
+    columns, rows = grid.placement.to_pixels(x, y)
+    if not grid.is_curved or len(x) < 2:
+        return columns, rows
+    lengths = np.nan_to_num(np.hypot(np.diff(columns), np.diff(rows)))
+    parts = np.clip(np.ceil(lengths / _straight_pixels(grid)), 1, _MOST_PARTS)
+    ends = np.append(0, np.cumsum(parts))
+    return grid.placement.to_pixels(
+        *(np.interp(np.arange(ends[-1] + 1), ends, axis) for axis in (x, y))
+    )
 
 
 def polygon_mapper(grid: Grid) -> Callable[[ogr.Geometry], ogr.Geometry]:

@@ -37,6 +37,14 @@ def pixel_areas(grid: Grid) -> Lazy | None:
     return Lazy(produce, grid.shape)
 
 
+def ground_lengths(edges: np.ndarray, grid: Grid) -> np.ndarray:
+    """Metres, for rows of column, row, column, row; pixels where there are no `pixel_areas`."""
+    if not len(edges) or pixel_areas(grid) is None:
+        return np.hypot(*(edges[:, 2:] - edges[:, :2]).T)
+    space, _ = _in_space(grid, edges[:, ::2], edges[:, 1::2])
+    return np.nan_to_num(np.linalg.norm(space[..., 1] - space[..., 0], axis=0))
+
+
 def _lattice(grid: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Rows, columns and their areas, made finer along each axis until straight lines will do."""
     counts = [min(size, 9) for size in grid.shape]
@@ -64,9 +72,17 @@ def _error(areas: np.ndarray) -> float:
 
 def _measured(grid: Grid, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """From each pixel's two axes in space, where poles and the antimeridian are nothing special."""
-    geographic = spatial_reference(grid.crs).CloneGeogCS()
     steps = np.array([[0.25, -0.25, 0, 0], [0, 0, 0.25, -0.25]])[..., None, None]
-    x, y = grid.to_map(columns + steps[0], rows + steps[1])
+    space, lat = _in_space(grid, columns + steps[0], rows + steps[1])
+    product = np.cross(space[:, 0] - space[:, 1], space[:, 2] - space[:, 3], axis=0)
+    on_globe = np.abs(lat.mean(axis=0)) < np.pi / 2 + 1e-9
+    return np.where(on_globe, 4 * np.linalg.norm(product, axis=0), np.nan)
+
+
+def _in_space(grid: Grid, columns: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Metres from the Earth's centre along three axes, and the latitude in radians."""
+    geographic = spatial_reference(grid.crs).CloneGeogCS()
+    x, y = grid.to_map(columns, rows)
     if not spatial_reference(grid.crs).IsGeographic():
         x, y = reproject(x, y, grid.crs, geographic.ExportToWkt())
     lon, lat = x * geographic.GetAngularUnits(), y * geographic.GetAngularUnits()
@@ -74,11 +90,8 @@ def _measured(grid: Grid, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
     if a == b and abs(a / _WGS84[0] - 1) < 0.01:  # a sphere only stands in for the Earth
         a, b = _WGS84
     normal = a * a / np.hypot(a * np.cos(lat), b * np.sin(lat))
-    ring = normal * np.cos(lat)
-    space = np.stack([ring * np.cos(lon), ring * np.sin(lon), normal * (b / a) ** 2 * np.sin(lat)])
-    product = np.cross(space[:, 0] - space[:, 1], space[:, 2] - space[:, 3], axis=0)
-    on_globe = np.abs(lat.mean(axis=0)) < np.pi / 2 + 1e-9
-    return np.where(on_globe, 4 * np.linalg.norm(product, axis=0), np.nan)
+    ring, height = normal * np.cos(lat), normal * (b / a) ** 2 * np.sin(lat)
+    return np.stack([ring * np.cos(lon), ring * np.sin(lon), height]), lat
 
 
 def _filled(areas: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from html import escape
 
 import numpy as np
@@ -24,16 +25,26 @@ def raster_style(style: Style, band: int, sample: np.ndarray, unit: str) -> str:
 
 
 def polygon_style(style: Classes, field: str) -> str:
+    return _categorised(style.entries.items(), field, "Fill")
+
+
+def feature_style(style: Classes, field: str, wkb_type: int, other: str) -> str:
+    """For any kind of geometry. other: the name of all values that have no class."""
+    shape = {1: "Marker", 2: "Line", 4: "Marker", 5: "Line", 8: "Line", 9: "Line", 11: "Line"}
+    entries = [*style.entries.items(), ("", (other, "#999999"))]
+    return _categorised(entries, field, shape.get(wkb_type % 1000, "Fill"))
+
+
+def _categorised(entries: Iterable[tuple[object, tuple[str, str]]], field: str, shape: str) -> str:
     categories = symbols = ""
-    for index, (value, (name, colour)) in enumerate(style.entries.items()):
+    for index, (value, (name, colour)) in enumerate(entries):
         categories += _tag("category", value=value, symbol=index, label=name, render="true")
-        red, green, blue, _ = rgba(colour)
-        options = "".join(
-            _tag("Option", type="QString", name=key, value=f"{red},{green},{blue},{alpha}")
-            for key, alpha in (("color", 110), ("outline_color", 255))
-        )
-        layer = _tag("layer", _tag("Option", options, type="Map"), **{"class": "SimpleFill"})
-        symbols += _tag("symbol", layer, type="fill", name=index, alpha=1)
+        rgb = ",".join(map(str, rgba(colour)[:3]))
+        look = {"color": f"{rgb},110", "outline_color": f"{rgb},255"}
+        look = {"line_color": f"{rgb},255", "line_width": "0.7"} if shape == "Line" else look
+        options = "".join(_tag("Option", type="QString", name=k, value=v) for k, v in look.items())
+        layer = _tag("layer", _tag("Option", options, type="Map"), **{"class": f"Simple{shape}"})
+        symbols += _tag("symbol", layer, type=shape.lower(), name=index, alpha=1)
     content = _tag("categories", categories) + _tag("symbols", symbols)
     return _document(_tag("renderer-v2", content, type="categorizedSymbol", attr=field))
 

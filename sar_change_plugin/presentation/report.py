@@ -92,11 +92,8 @@ def percent(share: float) -> str:
 
 
 def area(metres: float) -> str:
-    """Square metres in a fitting unit; a dash for NaN, where the area is not known."""
-    if metres != metres:
-        return "–"
-    size, unit = (1e6, "km²") if metres >= 1e6 else (1e4, "ha") if metres >= 1e4 else (1, "m²")
-    return f"{as_text(metres / size)} {unit}"
+    """Square metres as hectares; a dash for NaN, where the area is not known."""
+    return f"{as_text(metres / 1e4)} ha" if metres == metres else "–"
 
 
 def _is_numeric(cell: object) -> bool:

@@ -30,6 +30,11 @@ class Classes:
     def name_of(self, value: int) -> str:
         return self.entries[value][0]
 
+    def among(self, pixels: np.ndarray) -> Classes:
+        """Without the classes that these pixels lack."""
+        present = set(np.unique(pixels).tolist())
+        return Classes({value: one for value, one in self.entries.items() if value in present})
+
     def as_bytes(self, pixels: np.ndarray) -> tuple[np.ndarray, Classes]:
         """A picture and its style, renumbered from 0 so that any codes fit a palette of 256."""
         picture = np.full(pixels.shape, 255, np.uint8)

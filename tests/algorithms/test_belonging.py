@@ -1,5 +1,6 @@
 """Inputs that do not belong together are named, and clean ones get no warning."""
 
+import re
 import shutil
 
 import numpy as np
@@ -26,7 +27,9 @@ def test_two_dates(qgis, town, algorithm):
 
     def warnings(inputs, **options):
         qgis.run(algorithm, **inputs, **options)
-        return "".join(line for line in qgis.feedback.warnings if "DInSAR" not in line)
+        return "".join(
+            line for line in qgis.feedback.warnings if not re.search("DInSAR|no polar", line)
+        )
 
     clean = pair("20200101_VV", "20200113_VV")
     assert not warnings(clean)

@@ -111,7 +111,7 @@ def session():
     )
     run_batch()
     seen["models"] = {}
-    for name in ("texturechange", "landcover", "earthquakedamage", "subsidence"):
+    for name in ("flood", "texturechange", "landcover", "earthquakedamage", "subsidence"):
         open_in_modeler(f"workflow{name}")
     seen["layers"] = {
         one.name(): one.renderer().type() for one in QgsProject.instance().mapLayers().values()

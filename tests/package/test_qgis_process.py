@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from osgeo import ogr
 
 from sar_change_plugin.core._dependencies import install_advice
 from scripts.headless import ROOT, QgisProcess, qgis_environment
@@ -64,6 +65,20 @@ def test_the_texture_workflow(workflow, examples):
         "texture_change", "Texture change", BEFORE="texture_before", AFTER="texture_after"
     )
     assert kappa(found, read(examples / "texture_truth.tif")) > 0.85
+
+
+@pytest.mark.parametrize("workflow", ["toolbox", "file"], indirect=True)
+def test_the_flood_workflow(workflow, examples, tmp_path):
+    pair = {"BEFORE": "flood_before", "AFTER": "flood_after"}
+    truth = read(examples / "flood_truth.tif") == 1
+    assert kappa(workflow("flood", "Flood map", **pair) == 1, truth) > 0.9
+    more = {
+        "EARLIER": sorted((examples / "flood_earlier").glob("*.tif")),
+        "FEATURES": examples / "flood_houses.geojson",
+    }
+    assert kappa(workflow("flood", "Flood map", **pair, **more) == 1, truth) > 0.9
+    store = ogr.Open(str(tmp_path / "What was hit.gpkg"))
+    assert 5 < sum(house["hit"] for house in store.GetLayer(0)) < 30
 
 
 def test_the_land_cover_workflow(workflow, examples):

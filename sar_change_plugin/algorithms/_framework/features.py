@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,17 +18,34 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingFeatureSource,
 )
+from qgis.PyQt.QtCore import Qt
 
 from ...core.errors import InputError
-from ...core.tiling import Window
+from ...core.rasters import Raster
+from ...core.tiling import Runner, Window
 from ...io.grid import Grid
 from ...io.log import Log
 from ...io.reading.image import Image
 from ...io.reading.labels import Shapes, from_shapes, missing_crs
+from ...io.reading.shapes import drawn
+from ...io.writing.features import Table
+from .layers import wkt_of
 from .text import tr
 
 if TYPE_CHECKING:
     from .settings import Settings
+
+# A polygon that crosses itself still covers pixels.
+_UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+# By the numbers of Qt's types, which Qt 5 and 6 name differently.
+_FIELD_KINDS: dict[int, type] = {
+    **dict.fromkeys((2, 3, 4, 5), int),
+    1: bool,
+    6: float,
+    12: bytes,
+    14: date,
+    16: datetime,
+}
 
 
 class Features:
@@ -52,6 +71,30 @@ class Features:
         """Each feature's class, NaN elsewhere."""
         blank = Image(np.broadcast_to(np.float32(0), grid.shape), grid, tr("the image"))
         return from_shapes(self.shapes(name, field, grid), blank, self._log).image
+
+    def mask(self, name: str, grid: Grid) -> Raster:
+        """1 on the features, and NaN elsewhere."""
+        drawing = drawn(((wkb, 1) for wkb, _ in self.shapes(name, "", grid).features), grid)
+        if not drawing.reaches_grid:
+            message = tr("Nothing of {label} lies on the image. Check its place and CRS.")
+            self._log.warning(message.format(label=self._settings.label(name)))
+        return drawing.raster
+
+    def geometries(self, name: str, grid: Grid, runner: Runner) -> Iterator[bytes]:
+        """As WKB in the grid's CRS, in the order of `table`."""
+        for _, geometry in _counted(self._features(name, grid), self._source(name), runner):
+            yield bytes(geometry.asWkb())
+
+    def table(self, name: str, runner: Runner) -> Table:
+        """The layer as it is, to be read once."""
+        source = self._source(name)
+        fields = {one.name(): _FIELD_KINDS.get(int(one.type()), str) for one in source.fields()}
+        rows = (
+            [bytes(one.geometry().asWkb()), *map(_plain, one.attributes(), fields.values())]
+            for one in _counted(source.getFeatures(QgsFeatureRequest(), _UNCHECKED), source, runner)
+        )
+        crs = wkt_of(source.sourceCrs()) if self._has_crs(name) else ""
+        return Table(crs, int(source.wkbType()), fields, rows)
 
     def bounds(self, name: str, grid: Grid, within: Window) -> Window:
         """The pixels of `within` that the box around a layer's features covers."""
@@ -96,9 +139,7 @@ class Features:
         if grid.crs and self._has_crs(name):
             context = self._settings.context.transformContext()
             transform = QgsCoordinateTransform(source.sourceCrs(), _crs_of(grid), context)
-        # A self-intersecting training area still covers pixels.
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        for feature in source.getFeatures(QgsFeatureRequest(), _UNCHECKED):
             geometry = feature.geometry()
             try:
                 if transform is not None and feature.hasGeometry():
@@ -110,6 +151,24 @@ class Features:
 
 def _crs_of(grid: Grid) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem.fromWkt(grid.crs)
+
+
+def _counted(items: Iterable[Any], source: Any, runner: Runner) -> Iterator[Any]:
+    count = source.featureCount()
+    for done, item in enumerate(items):
+        if not done % 256:
+            runner.report(min(done / count, 1) if count > 0 else 0)
+        yield item
+
+
+def _plain(value: Any, kind: type) -> Any:
+    if value is None or value == NULL or (kind in (date, datetime) and not value.isValid()):
+        return None
+    if kind in (date, datetime):
+        return value.toString(Qt.DateFormat.ISODateWithMs)
+    if isinstance(value, (list, dict)):
+        return json.dumps(value, default=str, ensure_ascii=False)
+    return value.toString() if hasattr(value, "toString") else kind(value)
 
 
 def _text(value: Any) -> str:

@@ -22,6 +22,7 @@ from ...io.needs import Need
 from ...io.reading import belonging, pairing, series
 from ...io.reading.alignment import align, interpolated
 from ...io.reading.decoding import Decoder
+from ...io.reading.earlier import read_earlier
 from ...io.reading.extent import Extent
 from ...io.reading.given import Given, Stretch, Zeros
 from ...io.reading.image import Image
@@ -98,7 +99,9 @@ class Inputs:
             belonging.check_one_track(images)
         return images
 
-    def before_and_after(self) -> tuple[list[Image], list[Image]]:
+    def before_and_after(
+        self, *, every_polarisation: bool = False
+    ) -> tuple[list[Image], list[Image]]:
         """Their intensities, one for each polarisation, on one grid."""
         return pairing.read_polarisations(
             self.reader,
@@ -106,7 +109,13 @@ class Inputs:
             self.given("AFTER"),
             self._settings.integers("MORE_BANDS") if self._has("MORE_BANDS") else (),
             (self.givens("MORE_BEFORE"), self.givens("MORE_AFTER")),
+            every=every_polarisation,
         )
+
+    def earlier(self, before: Sequence[Image], after: Sequence[Image]) -> list[list[Image]]:
+        """For each polarisation, its EARLIER dates; an empty list if there are none."""
+        givens = self.givens("EARLIER")
+        return read_earlier(self.reader, givens, before, after) if givens else []
 
     def history(self, name: str) -> dict[date, list[Image]]:
         return series.read_history(self.reader, self.givens(name))

@@ -19,6 +19,7 @@ from ...core.tiling import Runner, Sink
 from ...io.grid import Grid
 from ...io.products.producers.own import ALGORITHM_KEY, OUTPUT_KEY, VERSION_KEY
 from ...io.writing.csv_writer import write_csv
+from ...io.writing.features import Table, free_name, write_table
 from ...io.writing.formats import GEOTIFF_SUFFIXES
 from ...io.writing.geopackage import (
     check_layer,
@@ -35,7 +36,7 @@ from ...io.writing.side_files import check_side_files, other_rasters
 from ...io.writing.staging import Staging
 from ...presentation import qml
 from ...presentation.report import Report
-from ...presentation.styles import Classes, Style, rgba
+from ...presentation.styles import GREEN, VERMILION, Classes, Style, rgba
 from .destinations import Destination
 from .loading import load_when_done, style_when_loaded
 from .log import Log
@@ -172,6 +173,21 @@ class Outputs:
         target = self._layer_for(name, POINT_FIELDS)
         write_points(self.path(name), places, grid, label, *target[1:])
         self._style_vector(name, qml.point_style())
+
+    def features(self, name: str, table: Table, more: Mapping[str, tuple[type, Any]]) -> None:
+        """With more columns, NaN where empty. The first, 1 or 0, colours them."""
+        fields = dict(table.fields)
+        for column, (kind, _) in more.items():
+            fields[free_name(column, fields)] = kind
+        rows = (
+            [*row, *(kind(own[n]) if own[n] == own[n] else None for kind, own in more.values())]
+            for n, row in enumerate(table.rows)
+        )
+        target = self._layer_for(name, fields)
+        write_table(self.path(name), table._replace(fields=fields, rows=rows), *target[1:])
+        style = Classes({1: (tr("Hit"), VERMILION), 0: (tr("Not hit"), GREEN)})
+        column = list(fields)[len(table.fields)]
+        self._style_vector(name, qml.feature_style(style, column, table.kind, tr("Not seen")))
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         if self.wanted(name):

@@ -65,6 +65,12 @@ def on_request(destination: Definition) -> Definition:
     return optional(destination)
 
 
+def only_with(name: str, destination: Definition) -> Definition:
+    """An output that is passed over, even if it is asked for, unless that input is given."""
+    destination.setMetadata({"needs": name})
+    return destination
+
+
 def is_optional(definition: Definition) -> bool:
     return bool(definition.flags() & _FLAG.FlagOptional)
 
@@ -197,6 +203,10 @@ def raster_output(name: str, label: str, help: str) -> Definition:
 def polygon_output(name: str, label: str, help: str) -> Definition:
     kind = _SOURCE.TypeVectorPolygon
     return _with(help, QgsProcessingParameterVectorDestination(name, label, kind))
+
+
+def vector_output(name: str, label: str, help: str) -> Definition:
+    return _with(help, QgsProcessingParameterVectorDestination(name, label))
 
 
 def point_output(name: str, label: str, help: str) -> Definition:

@@ -2,14 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ...core.accuracy import Confusion
+from ...core.areas import class_areas
+from ...core.rasters import Raster
+from ...core.tiling import Runner
 from ...presentation.report import Report, area, percent
-from ...presentation.styles import GREY, Style
+from ...presentation.styles import GREY, Classes, Style
 from .text import tr
+
+if TYPE_CHECKING:
+    from ...core.patches import Patches
+
+
+class Tally(NamedTuple):
+    """The pixels of each class of a byte map, and their square metres; NaN without a CRS."""
+
+    pixels: np.ndarray
+    areas: np.ndarray
+
+    @classmethod
+    def of(cls, classes: Raster, sizes: Raster | None, runner: Runner) -> Tally:
+        counting, measuring = runner.split(1, 1)
+        pixels = class_areas(classes, np.broadcast_to(np.float32(1), classes.shape), counting)
+        return cls(
+            pixels, pixels * np.nan if sizes is None else class_areas(classes, sizes, measuring)
+        )
+
+    def share(self, kind: int) -> float:
+        return float(self.pixels[kind] / max(self.pixels.sum(), 1))
+
+    def percent(self, kind: int) -> str:
+        return percent(self.share(kind))
+
+    def size(self, kind: int) -> str:
+        return size_of(self.pixels[kind], self.areas[kind])
+
+    def hectares(self, kind: int) -> dict[str, float]:
+        """As a result of the run, if it is known."""
+        return {} if np.isnan(self.areas[kind]) else {"HECTARES": float(self.areas[kind]) / 1e4}
+
+    def add_to(self, report: Report, legend: Classes, kinds: Iterable[int]) -> None:
+        rows = {legend.name_of(n): (int(self.pixels[n]), float(self.areas[n])) for n in kinds}
+        add_areas(report, rows, int(self.pixels.sum()))
+
+
+def size_of(pixels: float, metres: float) -> str:
+    return area(metres) if metres == metres else tr("{0:,.0f} pixels").format(pixels)
+
+
+def patch_fields(patches: Patches) -> dict[str, tuple[type, Any]]:
+    areas = patches.pixels * np.nan if patches.areas is None else patches.areas
+    return {
+        "class": (int, patches.classes),
+        "pixels": (int, patches.pixels),
+        "area_m2": (float, areas),
+    }
 
 
 def add_confusion(report: Report, table: Confusion, names: Mapping[int, str]) -> None:

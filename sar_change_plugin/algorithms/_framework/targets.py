@@ -30,6 +30,10 @@ class Targets:
         algorithm = settings.algorithm
         kinds = {d.name(): d.type() for d in algorithm.destinationParameterDefinitions()}
         for name, kind in kinds.items():
+            if not settings.given(
+                algorithm.parameterDefinition(name).metadata().get("needs", name)
+            ):
+                continue
             is_layer = kind in (_RASTER, _VECTOR)
             read = algorithm.parameterAsOutputLayer if is_layer else algorithm.parameterAsFileOutput
             if settings.given(name) and (text := read(settings.parameters, name, settings.context)):

@@ -16,15 +16,29 @@ def sensitivity() -> list[p.Definition]:
             0.1,
             10,
         ),
-        p.integer(
-            "MIN_SIZE",
-            tr("Smallest patch (pixels)"),
-            tr("Patches of change with fewer pixels are dropped."),
-            10,
-            1,
-            10**9,
-        ),
+        smallest_patch(10),
     ]
+
+
+def smallest_patch(default: int) -> p.Definition:
+    help = tr("Patches of change with fewer pixels are dropped.")
+    return p.integer("MIN_SIZE", tr("Smallest patch (pixels)"), help, default, 1, 10**9)
+
+
+def earlier() -> p.Definition:
+    help = tr(
+        "Best five or more, of the same orbit and season. Each pixel is then judged against what "
+        "is usual for it, so fields that always vary stay out of the map."
+    )
+    return p.optional(p.rasters("EARLIER", tr("Earlier dates"), help))
+
+
+def false_alarms() -> p.Definition:
+    help = tr(
+        "The share of unchanged ground that may pass for unusual; it needs three earlier dates. "
+        "If empty, only clear change is mapped."
+    )
+    return p.optional(p.number("FALSE_ALARM", tr("False-alarm rate (%)"), help, None, 0.01, 20))
 
 
 def figures() -> list[p.Definition]:

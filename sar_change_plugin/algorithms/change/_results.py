@@ -7,17 +7,37 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.errors import InputError
 from ...core.radiometry import decibels
 from ...presentation import styles
-from .._framework import tr
+from .._framework import Job, tr
 
 if TYPE_CHECKING:
+    from ...io.reading.image import Image
     from ...presentation.report import Report
 
 CHANGED = styles.Classes({0: (tr("No change"), styles.VEIL), 1: (tr("Change"), styles.VERMILION)})
 
 
-def add_pictures(report: Report, pictures: Mapping[str, np.ndarray], style: styles.Style) -> None:
+def false_alarm_rate(job: Job) -> float | None:
+    """From 0 to 1."""
+    if not job.given("FALSE_ALARM"):
+        return None
+    if not job.given("EARLIER"):
+        message = tr("{rate} needs {dates}. Give some, or leave the rate empty.")
+        raise InputError(message.format(rate=job.label("FALSE_ALARM"), dates=job.label("EARLIER")))
+    return job.number("FALSE_ALARM") / 100
+
+
+def between_dates(before: Image, after: Image) -> str:
+    """To end a clause with; empty unless both are known."""
+    days = before.description.date, after.description.date
+    return tr(" between {0} and {1}").format(*days) if all(days) else ""
+
+
+def add_pictures(
+    report: Report, pictures: Mapping[str, np.ndarray], style: styles.Style, title: str = ""
+) -> None:
     """Of BEFORE, AFTER and OUTPUT. The two dates share a stretch unless their gains differ."""
     from ...presentation import plots
 
@@ -31,6 +51,6 @@ def add_pictures(report: Report, pictures: Mapping[str, np.ndarray], style: styl
     figure = plots.maps(
         plots.Panel(tr("Before"), before, first, "dB"),
         plots.Panel(tr("After"), after, second, "dB"),
-        plots.Panel(tr("Change"), pictures["OUTPUT"], style),
+        plots.Panel(title or tr("Change"), pictures["OUTPUT"], style),
     )
-    report.figure(figure, tr("The two dates and the change map, reduced to fit the page."))
+    report.figure(figure, tr("The two dates and the map, reduced to fit the page."))

@@ -2,7 +2,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._framework import Algorithm, Help, Job, tr
+from ...core._dependencies import require
+from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
 from . import _parameters
@@ -40,7 +41,9 @@ class DetectChange(Algorithm):
     def declare(self) -> list[p.Definition]:
         return [
             *radar.pair(),
+            _parameters.earlier(),
             *_parameters.sensitivity(),
+            hits.features(),
             *radar.polarisation_options(),
             *p.advanced(
                 p.flag(
@@ -48,7 +51,8 @@ class DetectChange(Algorithm):
                     tr("Remove scene-wide change"),
                     tr("Evens out calibration. Turn off if nearly all of the scene has changed."),
                     True,
-                )
+                ),
+                _parameters.false_alarms(),
             ),
             *radar.pair_options(),
             p.raster_output("OUTPUT", tr("Change map"), tr("0 none, 1 darker, 2 brighter.")),
@@ -66,6 +70,7 @@ class DetectChange(Algorithm):
                     tr("With class, pixels, area in m² (given a CRS) and mean change in dB."),
                 )
             ),
+            *hits.outputs(),
             p.report(tr("Pictures, the thresholds on their histogram, and the changed area.")),
             p.result_number("CHANGED_FRACTION", tr("Changed share of the valid pixels (0 to 1)")),
         ]
@@ -75,14 +80,19 @@ class DetectChange(Algorithm):
         from ...io.areas import pixel_areas
         from ...presentation import styles
         from .._framework.outputs import Product
-        from ._results import add_pictures
+        from ._results import add_pictures, between_dates, false_alarm_rate
 
+        rate = false_alarm_rate(job)
+        if job.given("EARLIER"):
+            require("scipy")
         before, after = job.inputs.before_and_after()
         grid, legend = before[0].grid, _legend()
         job.outputs.expect("OUTPUT", grid, "uint8")
         job.outputs.expect("CHANGE_DB", grid, "float32", len(before))
         measured = job.outputs.wanted("POLYGONS") or job.outputs.wanted("REPORT")
-        detecting, writing, tracing = job.runner.split(8, 2, 3 * job.outputs.wanted("POLYGONS"))
+        detecting, writing, tracing, hitting = job.runner.split(
+            8, 2, 3 * job.outputs.wanted("POLYGONS"), job.given("FEATURES")
+        )
         found = detect_change(
             [image.raster for image in before],
             [image.raster for image in after],
@@ -92,6 +102,8 @@ class DetectChange(Algorithm):
             normalise=job.flag("NORMALISE"),
             sizes=job.outputs.wanted("POLYGONS"),
             pixel_areas=pixel_areas(grid) if measured else None,
+            earlier=[[one.raster for one in own] for own in job.inputs.earlier(before, after)],
+            false_alarms=rate,
         )
         _log_findings(job, found)
         names = [f"{image.band_names[0] or image.name}: change" for image in before]
@@ -104,11 +116,14 @@ class DetectChange(Algorithm):
         if job.outputs.wanted("POLYGONS"):
             fields = _fields(found, legend)
             job.outputs.polygons("POLYGONS", found.patches.numbers, grid, fields, legend, tracing)
+        hit = hits.find_hits(job, found.classes, [1, 2], grid, hitting)
         if report := job.outputs.new_report():
+            report.paragraph(_answer(job, found, between_dates(before[0], after[0])))
+            hit.add_to(report)
             add_pictures(report, pictures, legend)
-            _add_findings(report, found, legend)
+            _add_findings(report, found, legend, has_one_threshold=not job.given("EARLIER"))
             job.outputs.report(report)
-        return {"CHANGED_FRACTION": 1 - found.pixels(NONE) / int(found.counts.sum())}
+        return {"CHANGED_FRACTION": 1 - found.pixels(NONE) / int(found.counts.sum()), **hit.results}
 
 
 def _legend() -> Classes:
@@ -119,15 +134,33 @@ def _legend() -> Classes:
     )
 
 
+def _answer(job: Job, found: ChangeMap, dates: str) -> str:
+    from .._framework.sections import size_of
+
+    darker, brighter = (size_of(found.pixels(kind), found.area(kind)) for kind in (1, 2))
+    answer = (
+        tr("{darker} became unusually dark and {brighter} unusually bright{dates}.")
+        if job.given("EARLIER")
+        else tr("{darker} became darker and {brighter} brighter{dates}.")
+    )
+    if job.given("FALSE_ALARM"):
+        answer += " " + tr("About {rate:g} % of the unchanged ground is among it.")
+    rate = job.optional_number("FALSE_ALARM")
+    return answer.format(darker=darker, brighter=brighter, dates=dates, rate=rate)
+
+
 def _log_findings(job: Job, found: ChangeMap) -> None:
     from ._scene_wide import warn_of_offset
 
-    job.log.info(
-        tr(
+    message = (
+        tr("Noise: {noise:.1f} dB. Each pixel is judged against its own level and scatter.")
+        if job.given("EARLIER")
+        else tr(
             "Noise: {noise:.1f} dB. A wide patch must exceed about {core:.1f} dB; a small one, or "
             "one on restless ground, needs more."
-        ).format(noise=found.noise_db, core=found.thresholds.core_db)
+        )
     )
+    job.log.info(message.format(noise=found.noise_db, core=found.thresholds.core_db))
     offset = max(found.offsets_db, key=abs)
     if abs(offset) >= 0.05 and not warn_of_offset(job, offset):
         job.log.info(tr("A scene-wide change of {0:+.1f} dB was removed.").format(offset))
@@ -147,13 +180,17 @@ def _fields(found: ChangeMap, legend: Classes) -> dict[str, tuple[type, Any]]:
     }
 
 
-def _add_findings(report: Report, found: ChangeMap, legend: Classes) -> None:
+def _add_findings(
+    report: Report, found: ChangeMap, legend: Classes, *, has_one_threshold: bool
+) -> None:
     from ...presentation import plots
     from .._framework.sections import add_areas
 
     report.heading(tr("Changed area"))
     classes = {legend.name_of(kind): (found.pixels(kind), found.area(kind)) for kind in (1, 2, 0)}
     add_areas(report, classes, found.counts.sum())
+    if not has_one_threshold:
+        return
     report.heading(tr("Thresholds"))
     core = found.thresholds.core_db
     marks = {tr("Least change of a wide patch"): (-core, core)}

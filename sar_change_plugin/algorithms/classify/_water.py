@@ -43,20 +43,43 @@ class Water(NamedTuple):
     has_levels: bool
 
 
+class Known(NamedTuple):
+    """bands: cross-polarised first, as wind hardly brightens it. order: the image of each."""
+
+    crossed: list[bool]
+    order: list[int]
+    bands: list[Band]
+
+
+def window_for(job: Job, image: Image) -> int:
+    runner = job.runner.silent()
+    return _levels.speckle_window(to_decibels(image.raster, runner), runner)
+
+
+def known_levels(job: Job, images: list[Image], window: int) -> Known | None:
+    """None unless the known decibels of water hold for these images."""
+    if not job.choice("LEVELS", (is_calibrated(job, images[0]), True, False)):
+        return None
+    crossed = _which_are_crossed(job, images)
+    order = sorted(range(len(images)), key=lambda index: not crossed[index])
+    # By a co-polarised band, which the noise floor does not roughen.
+    looks = estimate_looks(images[order[-1]].raster, job.runner.silent())
+    bias, bands = _levels.speckle_bias(max(looks, 1)), []
+    for index in order:
+        levels = _levels.CROSS_POLARISED if crossed[index] else _levels.CO_POLARISED
+        bands.append(Band(images[index].raster, _levels.Levels(*(db - bias for db in levels))))
+    job.log.info(tr("The image is taken to be calibrated C or X band, as sigma0 or gamma0."))
+    if not job.integer("LEVELS") and _has_land_under_water_level(job, bands[0], window):
+        return None
+    return Known(crossed, order, bands)
+
+
 def judge_water(job: Job, images: list[Image], surveying: Runner) -> Water:
     """By the parameters of `water_options`."""
-    runner = job.runner.silent()
-    window = _levels.speckle_window(to_decibels(images[0].raster, runner), runner)
-    samples = [sample_pixels(image.raster, runner, count=20_000, blocks=32) for image in images]
-    crossed, bands = None, []
-    if job.choice("LEVELS", (_is_calibrated(images[0], samples[0]), True, False)):
-        crossed = _which_are_crossed(job, images, samples)
-        bands = _known_bands(images, crossed, runner)
-        job.log.info(tr("The image is taken to be calibrated C or X band, as sigma0 or gamma0."))
-        if not job.integer("LEVELS") and _has_land_under_water_level(job, bands[0], window):
-            crossed = None
-    if crossed is None:
-        bands = _scene_bands(job, images, window)
+    window = window_for(job, images[0])
+    known = known_levels(job, images, window)
+    crossed = known.crossed if known else None
+    bands = known.bands if known else _scene_bands(job, images, window)
     if not bands:
         return Water(windowed(lambda tile: tile * 0 + _SURE_LAND_DB, images[0].raster), None, False)
     job.log.info(
@@ -73,9 +96,9 @@ def judge_water(job: Job, images: list[Image], surveying: Runner) -> Water:
             lead = next(one for one in images if one.raster is bands[0].intensity)
             job.inputs.check_covers(image, lead, tr("the map has none there"))
     if job.given("DEM"):
-        margin = ruled_out(margin, _terrain(job, images[0]))
+        margin = ruled_out(margin, unfit_terrain(job, images[0]))
     elif crossed and len(set(crossed)) == 2:
-        margin = ruled_out(margin, _shadows(job, bands, surveying))
+        margin = ruled_out(margin, likely_shadows(job, bands, surveying))
     return Water(margin, crossed, True)
 
 
@@ -93,7 +116,7 @@ def _warn_of_wind(job: Job, band: Band, window: int) -> None:
         )
 
 
-def _shadows(job: Job, bands: list[Band], runner: Runner) -> Raster:
+def likely_shadows(job: Job, bands: list[Band], runner: Runner) -> Raster:
     shadows = find_shadows(bands[0].intensity, bands[-1].intensity, runner)
     if shadows.hilly > _HILLY_SHARE:
         job.log.warning(
@@ -126,14 +149,18 @@ def _has_land_under_water_level(job: Job, band: Band, window: int) -> bool:
     return True
 
 
-def _is_calibrated(image: Image, sample: np.ndarray) -> bool:
+def is_calibrated(job: Job, image: Image) -> bool:
     layer, (low, high) = image.description, _CALIBRATED_DB
     if (layer.wavelength or 0) > _C_AND_X_BAND:  # at longer waves, bare fields are as dark
         return False
-    return bool(low < decibels(np.median(sample)) < high)
+    return bool(low < decibels(_median(job, image)) < high)
 
 
-def _which_are_crossed(job: Job, images: list[Image], samples: list[np.ndarray]) -> list[bool]:
+def _median(job: Job, image: Image) -> np.ndarray:
+    return np.median(sample_pixels(image.raster, job.runner.silent(), count=20_000, blocks=32))
+
+
+def _which_are_crossed(job: Job, images: list[Image]) -> list[bool]:
     names = [image.description.polarisation for image in images]
     crossed = [bool(name and name[0] != name[1]) for name in names]
     if len(images) == 1 and job.integer("POLARISATION"):
@@ -141,7 +168,7 @@ def _which_are_crossed(job: Job, images: list[Image], samples: list[np.ndarray])
     elif len(images) == 1 and not names[0]:
         crossed = [_looks_cross_polarised(job, images[0])]
     elif not all(names):
-        medians = [np.median(sample) for sample in samples]
+        medians = [_median(job, image) for image in images]
         crossed = [
             is_cross or (not name and median < max(medians))
             for is_cross, name, median in zip(crossed, names, medians)
@@ -149,18 +176,6 @@ def _which_are_crossed(job: Job, images: list[Image], samples: list[np.ndarray])
     if not any(crossed):
         job.log.info(tr("Without VH or HV, water that wind has roughened is missed."))
     return crossed
-
-
-def _known_bands(images: list[Image], crossed: list[bool], runner: Runner) -> list[Band]:
-    """Cross-polarised first: wind hardly brightens it."""
-    levels = {True: _levels.CROSS_POLARISED, False: _levels.CO_POLARISED}
-    order = sorted(range(len(images)), key=lambda index: not crossed[index])
-    # By a co-polarised band, which the noise floor does not roughen.
-    bias = _levels.speckle_bias(max(estimate_looks(images[order[-1]].raster, runner), 1))
-    return [
-        Band(images[index].raster, _levels.Levels(*(db - bias for db in levels[crossed[index]])))
-        for index in order
-    ]
 
 
 def _looks_cross_polarised(job: Job, image: Image) -> bool:
@@ -192,7 +207,7 @@ def _scene_bands(job: Job, images: list[Image], window: int) -> list[Band]:
     return sorted(bands, key=lambda band: band.levels.strict - band.levels.lenient)
 
 
-def _terrain(job: Job, image: Image) -> Raster:
+def unfit_terrain(job: Job, image: Image) -> Raster:
     """On the DEM's own grid, since resampling would cut its slopes into steps."""
     dem, layer = job.inputs.one("DEM", Need.HEIGHT), image.description
     spacing = spacing_of(dem.grid)

@@ -1,19 +1,9 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
 from . import _parameters
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from ...core.patches import Patches
-    from ...io.reading.image import Image
-    from ...presentation.report import Report
-    from ...presentation.styles import Classes
 
 
 class MapWater(Algorithm):
@@ -59,9 +49,6 @@ class MapWater(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, float]:
-        import numpy as np
-
-        from ...core.areas import class_areas
         from ...core.patches import find_patches
         from ...core.radiometry import to_decibels
         from ...core.rasters import stacked
@@ -70,13 +57,14 @@ class MapWater(Algorithm):
         from ...io.areas import pixel_areas
         from ...presentation import styles
         from .._framework.outputs import Product
+        from .._framework.sections import Tally, add_map, patch_fields
         from ._water import judge_water
 
         images = job.inputs.polarisations("INPUT")
         grid, wanted = images[0].grid, job.outputs.wanted
         job.outputs.expect("OUTPUT", grid, "uint8")
-        surveying, judging, counting, measuring, writing, tracing = job.runner.split(
-            1, 8, 1, 1, 1 + 8 * wanted("CONFIDENCE"), 4 * wanted("POLYGONS")
+        surveying, judging, counting, writing, tracing = job.runner.split(
+            1, 8, 2, 1 + 8 * wanted("CONFIDENCE"), 4 * wanted("POLYGONS")
         )
         (margin, _, has_levels), sizes = judge_water(job, images, surveying), pixel_areas(grid)
         if not has_levels:
@@ -87,8 +75,7 @@ class MapWater(Algorithm):
                 )
             )
         classes = stored(water_classes(margin), judging)
-        pixels = class_areas(classes, np.broadcast_to(np.float32(1), grid.shape), counting)[:2]
-        areas = pixels * np.nan if sizes is None else class_areas(classes, sizes, measuring)[:2]
+        tally = Tally.of(classes, sizes, counting)
         legend = styles.Classes({0: (tr("Land"), styles.VEIL), 1: (tr("Water"), styles.BLUE)})
         products = {
             "OUTPUT": Product(classes, legend),
@@ -99,44 +86,14 @@ class MapWater(Algorithm):
         if wanted("POLYGONS"):
             labelling, tracing = tracing.split(1, 3)
             bodies = find_patches(stacked(classes), labelling, pixel_areas=sizes)
-            job.outputs.polygons("POLYGONS", bodies.numbers, grid, _fields(bodies), legend, tracing)
+            fields = patch_fields(bodies)
+            job.outputs.polygons("POLYGONS", bodies.numbers, grid, fields, legend, tracing)
         if report := job.outputs.new_report():
-            _add_findings(report, images[0], pictures, legend, pixels, areas)
+            day = images[0].description.date
+            answer = tr("Water covers {size}, {share} of the image")
+            answer += tr(", on {day}.") if day else "."
+            report.paragraph(answer.format(size=tally.size(1), share=tally.percent(1), day=day))
+            add_map(report, pictures["INPUT"], tr("Water"), pictures["OUTPUT"], legend)
+            tally.add_to(report, legend, (1, 0))
             job.outputs.report(report)
-        hectares = {} if sizes is None else {"HECTARES": float(areas[1]) / 1e4}
-        return {"WATER_FRACTION": float(pixels[1] / max(pixels.sum(), 1)), **hectares}
-
-
-def _fields(bodies: Patches) -> dict[str, tuple[type, np.ndarray]]:
-    areas = bodies.pixels * float("nan") if bodies.areas is None else bodies.areas
-    return {
-        "class": (int, bodies.classes),
-        "pixels": (int, bodies.pixels),
-        "area_m2": (float, areas),
-    }
-
-
-def _add_findings(
-    report: Report,
-    image: Image,
-    pictures: dict[str, np.ndarray],
-    legend: Classes,
-    pixels: np.ndarray,
-    areas: np.ndarray,
-) -> None:
-    from ...presentation.report import as_text, percent
-    from .._framework.sections import add_areas, add_map
-
-    size = (
-        f"{as_text(areas[1] / 1e4)} ha"
-        if areas[1] == areas[1]
-        else tr("{0:,.0f} pixels").format(pixels[1])
-    )
-    day = image.description.date
-    answer = tr("Water covers {size}, {share} of the image") + (tr(", on {day}.") if day else ".")
-    report.paragraph(
-        answer.format(size=size, share=percent(pixels[1] / max(pixels.sum(), 1)), day=day)
-    )
-    add_map(report, pictures["INPUT"], tr("Water"), pictures["OUTPUT"], legend)
-    classes = {legend.name_of(kind): (int(pixels[kind]), float(areas[kind])) for kind in (1, 0)}
-    add_areas(report, classes, int(pixels.sum()))
+        return {"WATER_FRACTION": tally.share(1), **tally.hectares(1)}

@@ -1,13 +1,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ...core.errors import InputError, NoValidPixels
-from .._framework import Algorithm, Help, Job, Need, tr
+from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
 from .._framework.text import ITO
 from ..classify import _parameters as classify
+
+if TYPE_CHECKING:
+    from ...core.tiling import Window
+    from .._framework.outputs import Product
 
 
 class CoherenceDamage(Algorithm):
@@ -20,16 +25,26 @@ class CoherenceDamage(Algorithm):
             "Optionally, examples of damaged and of undamaged ground."
         ),
         tr(
-            "With examples, their classes. Without, the loss of coherence: more than about 0.3 "
-            "suggests damage. Ground that was unstable before, such as vegetation, is nodata."
+            "With examples, their classes. Without, the loss of coherence that neither a longer "
+            "pair nor the pixel's own restlessness explains: over 0.3 suggests damage. "
+            "Ground that was unstable before, such as vegetation, is nodata."
         ),
         f"{ITO}.",
     )
 
     def declare(self) -> list[p.Definition]:
+        days = tr("The time that it spans. If empty, by its dates, or else judged from the scene.")
         return [
             p.raster("BEFORE", tr("Coherence before the event"), tr("One or more bands.")),
             p.raster("AFTER", tr("Coherence across the event"), tr("One or more bands.")),
+            p.optional(
+                p.rasters(
+                    "EARLIER",
+                    tr("Coherence of earlier pairs"),
+                    tr("With three pairs before the event, each pixel's own scatter counts."),
+                )
+            ),
+            hits.features(),
             p.number(
                 "MIN_COHERENCE",
                 tr("Least coherence before (0 to 1)"),
@@ -46,6 +61,16 @@ class CoherenceDamage(Algorithm):
                     tr("The paper uses it only for the mask."),
                     True,
                 ),
+                p.optional(p.number("BEFORE_DAYS", tr("Pair before (days)"), days, None, 1, 1e4)),
+                p.optional(p.number("AFTER_DAYS", tr("Pair across (days)"), days, None, 1, 1e4)),
+                p.integer(
+                    "DAMAGE_CLASS",
+                    tr("Class that is damage"),
+                    tr("With training data: the code that counts as damaged, and as a hit."),
+                    1,
+                    0,
+                    2**24,
+                ),
                 p.band("BEFORE", help=tr("If empty, all that hold coherence.")),
                 p.band("AFTER", "AFTER_BAND", tr("Band of the second image"), tr("Likewise.")),
                 radar.zeros(),
@@ -56,39 +81,45 @@ class CoherenceDamage(Algorithm):
             p.on_request(
                 p.raster_output("LOSS", tr("Coherence loss"), tr("Mean before less mean across."))
             ),
+            p.on_request(
+                p.raster_output("DAMAGED", tr("Damaged ground"), tr("1 damaged, 0 spared."))
+            ),
+            *hits.outputs(),
             p.report(tr("The maps and, with training data, the accuracy.")),
             *classify.held_out_results(),
         ]
 
     def execute(self, job: Job) -> dict[str, float]:
+        from ...core.insar._expectation import unexplained_loss
         from ...core.insar.damage import coherence_loss, damage_features
         from ...core.sampling import sample_blocks
-        from ...io.reading.belonging import check_orbits, check_pair_order, check_pixels
+        from ...io.areas import pixel_areas
         from ...presentation import styles
         from .._framework.outputs import Product
+        from .._framework.sections import Tally
         from ..classify._supervised import add_training, has_training, held_out_results, trained
+        from ._pair_lengths import read_coherences
 
-        stacks = (job.inputs.one(name, Need.COHERENCES) for name in ("BEFORE", "AFTER"))
-        before, after = job.inputs.aligned(*stacks)
-        check_orbits((before, after), job.log)
-        check_pair_order(before, after, job.log)
-        check_pixels(before, after, job.log, job.runner.silent(), shift=False)
+        before, after, powers = read_coherences(job)
         least = job.number("MIN_COHERENCE")
         loss = Product(
             coherence_loss(before.raster, after.raster, least),
             styles.LOSS,
             band_names=["coherence loss"],
         )
+        damage = replace(loss, raster=unexplained_loss(before.raster, after.raster, powers, least))
         try:
-            sample_blocks(loss.raster, job.runner.silent(), count=1)
+            sample_blocks(damage.raster, job.runner.silent(), count=1)
         except NoValidPixels:
             raise InputError(
                 tr(
                     "No ground had a coherence of {least:g} before the event. Lower that limit."
                 ).format(least=least)
             ) from None
-        learning, writing = job.runner.split(2 * has_training(job), 1)
-        damage, training = loss, None
+        learning, writing, hitting, counting = job.runner.split(
+            2 * has_training(job), 1, job.given("FEATURES"), job.outputs.wanted("REPORT")
+        )
+        training = None
         if has_training(job):
             features = damage_features(
                 before.raster, after.raster, least, with_before=job.flag("WITH_BEFORE")
@@ -107,13 +138,24 @@ class CoherenceDamage(Algorithm):
                 training.model.apply(features), styles.named_classes(training.model.class_names)
             )
         previews = {"BEFORE": before.raster, "AFTER": after.raster}
-        pictures = job.outputs.rasters(
-            before.grid, writing, {"OUTPUT": damage, "LOSS": loss}, previews
-        )
+        damaged = _damaged(job, damage)
+        products = {"OUTPUT": damage, "LOSS": loss, "DAMAGED": damaged}
+        pictures = job.outputs.rasters(before.grid, writing, products, previews)
+        hit = hits.find_hits(job, damaged.raster, [1], before.grid, hitting)
         results = held_out_results(job, training) if training else {}
         if report := job.outputs.new_report():
             from ...presentation import plots
 
+            tally = Tally.of(damaged.raster, pixel_areas(before.grid), counting)
+            pair = after.description.pair
+            report.paragraph(
+                tr("{size} look damaged{dates}, which is {share} of the stable ground.").format(
+                    size=tally.size(1),
+                    dates=tr(" between {0} and {1}").format(*sorted(pair)) if pair else "",
+                    share=tally.percent(1),
+                )
+            )
+            hit.add_to(report)
             result, style = pictures["OUTPUT"], damage.style
             if isinstance(style, styles.Classes):
                 result, style = style.as_bytes(result)
@@ -128,4 +170,30 @@ class CoherenceDamage(Algorithm):
             if training:
                 add_training(report, training)
             job.outputs.report(report)
-        return results
+        return {**results, **hit.results}
+
+
+def _damaged(job: Job, damage: Product) -> Product:
+    import numpy as np
+
+    from ...core.change.thresholds import exceeding
+    from ...core.insar._expectation import DAMAGE
+    from ...core.rasters import Lazy, class_map
+    from ...presentation import styles
+    from .._framework.outputs import Product
+
+    legend = styles.Classes({0: (tr("Spared"), styles.VEIL), 1: (tr("Damaged"), styles.VERMILION)})
+    if not isinstance(damage.style, styles.Classes):
+        return Product(exceeding(damage.raster, DAMAGE), legend)
+    code, classes, codes = job.integer("DAMAGE_CLASS"), damage.raster, list(damage.style.entries)
+    if code in codes:
+        job.log.info(tr("'{0}' counts as damage.").format(damage.style.name_of(code)))
+    else:
+        message = tr("There is no class {code}, so nothing counts as damage. Set {label}.")
+        job.log.warning(message.format(code=code, label=job.label("DAMAGE_CLASS")))
+
+    def produce(window: Window) -> np.ndarray:
+        tile = classes[window.key]
+        return class_map(tile == code, ~np.isin(tile, codes))
+
+    return Product(Lazy(produce, classes.shape, np.uint8), legend)

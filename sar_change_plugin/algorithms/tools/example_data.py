@@ -24,8 +24,8 @@ class ExampleData(Algorithm):
         tr("Writes small simulated images, with their truths, for trying every workflow."),
         tr("Only a folder."),
         tr(
-            "flood_* is for 'Detect change'. texture_*, land_cover, quake_* and slc_* are for the "
-            "four workflows. The slc_* images are Sentinel-1-like, with a topographic baseline of "
+            "flood_*, texture_*, land_cover, quake_* and slc_* are for the five "
+            "workflows. The slc_* images are Sentinel-1-like, with a topographic baseline of "
             "150 m and a deformation baseline of −60 m. The folder 'stack' is for 'Subsidence "
             "rate', and velocity_* for 'Up and east from two tracks'."
         ),
@@ -47,17 +47,19 @@ class ExampleData(Algorithm):
     def execute(self, job: Job) -> None:
         import numpy as np
 
-        from ...core.simulation._example_series import Example, sinking_town
-        from ...core.simulation.examples import example_images
+        from ...core.simulation._example_series import Example, dry_dates, sinking_town
+        from ...core.simulation.examples import LOOKS, SHAPE, example_images
 
         seed, (simulating, writing) = job.integer("SEED"), job.runner.split(1, 1)
         scenes = [
             {name: Example(pixels) for name, pixels in images.items()}
             for images in simulating.call(lambda: example_images(seed))
         ]
+        scenes[0].update(dry_dates(SHAPE, LOOKS, seed))
         scenes.append(sinking_town(np.random.default_rng(seed)))
         for number, (scene, part) in enumerate(zip(scenes, writing.split(*[1] * len(scenes)))):
             self._write(job, scene, number, part)
+        _write_houses(job, seed)
 
     def _write(self, job: Job, scene: dict[str, Example], number: int, runner: Runner) -> None:
         from ...io.grid import Grid, crs_of_epsg
@@ -85,6 +87,30 @@ class ExampleData(Algorithm):
         if path.exists() and maker_of(path) != self.id():
             message = tr("{path} is not an example, and would be lost. Choose an empty folder.")
             raise InputError(message.format(path=path))
+
+
+def _write_houses(job: Job, seed: int) -> None:
+    """Over the first scene. A file of that name that is not ours stays as it is."""
+    import json
+
+    from ...core.simulation._example_series import houses
+    from ...core.simulation.examples import SHAPE
+
+    path, name = Path(job.outputs.folder("OUTPUT"), "flood_houses.geojson"), "SAR Change example"
+    if path.exists():
+        with path.open("rb") as file:
+            if name.encode() not in file.read(100):
+                return
+    features = []
+    for number, (top, bottom, left, right) in enumerate(houses(SHAPE, seed) * _SIDE / SHAPE[1], 1):
+        corners = (left, top), (left, bottom), (right, bottom), (right, top), (left, top)
+        ring = [(round(_WEST + x, 1), round(_NORTH - y, 1)) for x, y in corners]
+        geometry = {"type": "Polygon", "coordinates": [ring]}
+        features.append({"type": "Feature", "properties": {"house": number}, "geometry": geometry})
+    crs = {"type": "name", "properties": {"name": f"EPSG:{_EPSG}"}}
+    layer = {"description": name, "type": "FeatureCollection", "crs": crs, "features": features}
+    job.outputs.add(path.stem, path, load=job.flag("LOAD"))
+    job.outputs.path(path.stem).write_text(json.dumps(layer), "utf-8")
 
 
 def _look(name: str, example: Example) -> tuple[Style, str]:

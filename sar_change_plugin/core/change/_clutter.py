@@ -17,7 +17,7 @@ from ..tiling import Runner, Window, whole
 from ._tuning import Tuning
 
 LEAST_THRESHOLD_DB = 2.5  # moisture and calibration move unchanged ground by less
-_MOST_FOR_DARKNESS_DB = 5.0
+MOST_FOR_DARKNESS_DB = 5.0
 _MOST_CLUTTER_DB = 8.0  # or ground that is covered with small changes would hide them all
 _CELL = 32  # pixels; also how far off the other pixel is
 _REGION = 4  # cells on each side
@@ -49,7 +49,7 @@ def thresholds(
         result = np.full((2, *tile.shape), least, np.float32)
         restless = tile < calm_level
         result[1][restless] = np.maximum(np.interp(tile[restless], levels, dark), least)
-        allowance = np.minimum(result[1], np.float32(_MOST_FOR_DARKNESS_DB))
+        allowance = np.minimum(result[1], np.float32(MOST_FOR_DARKNESS_DB))
         np.maximum(_between_cells(regions, window), allowance, out=result[0])
         return result
 

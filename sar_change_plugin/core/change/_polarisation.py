@@ -10,7 +10,8 @@ from ..rasters import Lazy, Raster, stacked, windowed
 from ..sampling import sample_pixels
 from ..tiling import Runner
 from . import _outline, _size
-from ._clutter import thresholds
+from ._baseline import ENOUGH_DATES, WINDOW, Baseline
+from ._clutter import MOST_FOR_DARKNESS_DB, thresholds
 from ._packed import Packed
 from ._ratio import BRIGHTNESS, DENOISED, PLAIN, commonest_change, measure_ratio
 from ._tuning import Tuning
@@ -40,7 +41,9 @@ def compare(
     tuning: Tuning,
     sensitivity: float,
     normalise: bool,
+    baseline: Baseline | None = None,
 ) -> Polarisation:
+    """With a baseline, `before` should be what is usual in it."""
     fitting, denoising, centring, judging = runner.split(0.5, 10, 0.5, 2)
     ratio = measure_ratio(before, after, fitting, tuning, normalise)
     layers = Packed(ratio.layers, denoising)
@@ -50,6 +53,8 @@ def compare(
     denoised = layers.band(DENOISED, less=offset)
     plain = layers.band(PLAIN, less=offset + _plain_bias(*(sample - commonest).T))
     limits, typical = thresholds(denoised, layers.band(BRIGHTNESS), ratio.noise_db, judging, tuning)
+    if baseline:
+        limits = _by_own_scatter(limits, baseline, ratio.noise_db)
 
     def outline(change: np.ndarray, own: np.ndarray, least: np.ndarray) -> np.ndarray:
         least, clear = least / np.float32(sensitivity), _outline.CLEAR_DB / sensitivity
@@ -57,6 +62,19 @@ def compare(
 
     marks = windowed(outline, denoised, plain, limits, halo=_outline.HALO)
     return Polarisation(denoised, plain, marks, ratio.noise_db, offset, typical / sensitivity)
+
+
+def _by_own_scatter(limits: Raster, baseline: Baseline, noise_db: float) -> Lazy:
+    """In place of the region's clutter or, from few dates, beside it."""
+    sigmas, speckle = np.float32(baseline.sigmas), np.float32((noise_db / WINDOW) ** 2)
+    stands_alone = len(baseline.dates) >= ENOUGH_DATES
+
+    def raised(tile: np.ndarray, scatter: np.ndarray) -> np.ndarray:
+        least = np.minimum(tile[1], np.float32(MOST_FOR_DARKNESS_DB)) if stands_alone else tile[0]
+        own = sigmas * np.sqrt(np.maximum(scatter**2 - speckle, 0))
+        return np.array([np.where(scatter > 0, np.maximum(least, own), tile[0]), tile[1]])
+
+    return windowed(raised, limits, baseline.scatter, bands=2)
 
 
 def _plain_bias(denoised: np.ndarray, plain: np.ndarray) -> float:

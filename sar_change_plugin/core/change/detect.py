@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from ..patches import Patches
 from ..rasters import Lazy, Raster, class_map, read, stacked, windowed
 from ..statistics import histogram
 from ..tiling import Runner, Window
+from ._baseline import baseline_of
 from ._changed_patches import changed_patches, joined_marks
+from ._false_alarms import beyond, threshold_for
 from ._outline import CLEAR_DB, HIGHEST_EDGE, LOWEST_EDGE
 from ._polarisation import compare
 from ._tuning import Tuning
@@ -79,6 +82,8 @@ def detect_change(
     normalise: bool = True,
     sizes: bool = True,
     pixel_areas: Raster | None = None,
+    earlier: Sequence[Sequence[Raster]] = (),
+    false_alarms: float | None = None,
 ) -> ChangeMap:
     """Map change between two dates, each a list of intensities with one per polarisation.
 
@@ -87,10 +92,12 @@ def detect_change(
     normalise: take out the change that the scene shows as a whole.
     sizes: measure each patch's change. Without it the run is quicker, and their sums are zero.
     pixel_areas: the ground that each pixel covers, if areas are wanted.
+    earlier: for each polarisation, its dates before `before`. Each pixel is then judged against
+    its own level and scatter on all of those.
+    false_alarms: with `earlier`, the share of unchanged ground to mark, from 0 to 1.
     """
-    return _detect(
-        before, after, runner, Tuning(), sensitivity, min_pixels, normalise, sizes, pixel_areas
-    )
+    options = sensitivity, min_pixels, normalise, sizes, pixel_areas, earlier, false_alarms
+    return _detect(before, after, runner, Tuning(), *options)
 
 
 def _detect(
@@ -103,16 +110,37 @@ def _detect(
     normalise: bool = True,
     sizes: bool = False,
     pixel_areas: Raster | None = None,
+    earlier: Sequence[Sequence[Raster]] = (),
+    false_alarms: float | None = None,
 ) -> ChangeMap:
     check_positive(sensitivity, "The sensitivity")
-    if len(before) != len(after) or len(before) == 0:
+    if len(before) != len(after) or len(before) == 0 or len(earlier) not in (0, len(before)):
         raise InputError("Give each date as a list, with the same polarisations in the same order.")
-    comparing, outlining, labelling, counting = runner.split(9, 4, 1 + 2 * sizes, 1)
-    polarisations = [
-        compare(*pair, tuning, sensitivity, normalise)
-        for pair in zip(before, after, comparing.split(*[1] * len(before)))
+    if false_alarms and not earlier:
+        raise InputError("A false-alarm rate needs earlier dates. Give some, or no rate.")
+    *remembering, comparing, outlining, labelling, counting = runner.split(
+        *(2 * len(dates) / len(before) for dates in earlier), 9, 4, 1 + 2 * sizes, 1
+    )
+    baselines = [
+        baseline_of([*dates, last], part, normalise)
+        for dates, last, part in zip(earlier, before, remembering)
     ]
-    marks = joined_marks([one.marks for one in polarisations], outlining)
+    polarisations = [
+        compare(own.usual if own else old, new, part, tuning, sensitivity, normalise, own)
+        for old, new, part, own in zip_longest(
+            before, after, comparing.split(*[1] * len(before)), baselines
+        )
+    ]
+    outlines = [one.marks for one in polarisations]
+    if false_alarms:
+        quiet, tuning = runner.silent(), tuning._replace(evidence=0)
+        surprises = [
+            own.surprise(new, own.scale_of(new, quiet) if normalise else own.scales[-1])
+            for own, new in zip(baselines, after)
+        ]
+        limit = threshold_for(false_alarms, baselines, min_pixels, quiet)
+        outlines = [beyond(surprises, limit / sensitivity)]
+    marks = joined_marks(outlines, outlining)
     change_db = stacked(*(one.size_db(marks) for one in polarisations))
     summed = change_db if sizes else None
     patches = changed_patches(marks, summed, labelling, tuning.evidence, min_pixels, pixel_areas)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .backscatter import farmland, speckled
 from .insar import SENSOR
 from .stacks import Troubles, bowl, sinking_stack
 
 _COARSE = (100, 100)
 _HEADINGS = {"ascending": -12.0, "descending": -168.0}
 _INCIDENCE = 39.0
+_DATES = 6
 
 
 class Example(NamedTuple):
@@ -20,6 +22,25 @@ class Example(NamedTuple):
     unit: str = ""
     band_names: Sequence[str] = ()
     metadata: Mapping[str, str] = {}
+
+
+def dry_dates(shape: tuple[int, int], looks: float, seed: int) -> dict[str, Example]:
+    """More dates of the farmland that `flood_pair` draws first from this seed."""
+    rng = np.random.default_rng(seed)
+    ground = farmland(shape, rng)
+    rng = np.random.default_rng([seed, 1])
+    return {
+        f"flood_earlier/date_{n + 1}": Example(speckled(ground, looks, rng)) for n in range(_DATES)
+    }
+
+
+def houses(shape: tuple[int, int], seed: int) -> np.ndarray:
+    """Rows of top, bottom, left and right, in pixels."""
+    rows, columns = np.mgrid[20 : shape[0] - 20 : 30, 20 : shape[1] - 20 : 30].reshape(2, -1)
+    rows, columns = np.random.default_rng(seed).uniform(-8, 8, (2, len(rows))) + np.array(
+        [rows, columns]
+    )
+    return np.column_stack([rows, rows + 3, columns, columns + 4])
 
 
 def sinking_town(rng: np.random.Generator) -> dict[str, Example]:

@@ -9,14 +9,14 @@ from .insar import earthquake, subsiding_hills
 from .land_cover import land_cover, rubble_pair
 
 SHAPE = (400, 400)
-_LOOKS = 4
+LOOKS = 4
 
 
 def example_images(seed: int = 0) -> list[dict[str, np.ndarray]]:
     """For each workflow, its images and class maps of SHAPE, by file name."""
     rng = np.random.default_rng(seed)
-    flood, rubble = flood_pair(SHAPE, _LOOKS, rng), rubble_pair(SHAPE, _LOOKS, rng)
-    cover, quake = land_cover(SHAPE, _LOOKS, rng), earthquake(SHAPE, rng)
+    flood, rubble = flood_pair(SHAPE, LOOKS, rng), rubble_pair(SHAPE, LOOKS, rng)
+    cover, quake = land_cover(SHAPE, LOOKS, rng), earthquake(SHAPE, rng)
     hills = subsiding_hills(SHAPE, rng)
     surveyed = (np.indices(SHAPE) // 20 % 3 == 1).all(axis=0)
     return [

@@ -14,6 +14,7 @@ from .decoding import Decoder
 from .given import Given, Stretch, Zeros
 from .image import Image
 
+STRETCHED = Origin(Evidence.PIXELS, "its stretch")
 _SPECKLE = "its speckle"
 
 
@@ -99,7 +100,7 @@ def _scale_of(
             "'dB per unit' (DB_PER_UNIT) and 'dB at zero' (DB_AT_ZERO), or export it unstretched. "
             "If it is coherence, set 'Scale' to intensity."
         )
-        return Scale.AMPLITUDE, Origin(Evidence.PIXELS, "its stretch")
+        return Scale.AMPLITUDE, STRETCHED
     if is_counts:
         return Scale.AMPLITUDE, Origin(Evidence.PIXELS, "its whole numbers")
     return (in_doubt if in_doubt and guess is not Scale.DB else guess), Origin(

@@ -13,6 +13,7 @@ from .alignment import align
 from .backscatter import with_scales_settled
 from .given import Given
 from .image import Image
+from .polarisations import in_one_scale, other_polarisations
 from .reader import BACKSCATTER_NEEDS, Choice, Reader
 
 
@@ -27,8 +28,13 @@ def read_polarisations(
     after: Given,
     more_bands: Sequence[int] = (),
     more_files: tuple[Sequence[Given], Sequence[Given]] = ((), ()),
+    *,
+    every: bool = False,
 ) -> tuple[list[Image], list[Image]]:
-    """The intensities before and those after, one for each polarisation, on one grid."""
+    """The intensities before and those after, one for each polarisation, on one grid.
+
+    every: all that both dates have, unless some were chosen.
+    """
     need = Need.BACKSCATTER
     pairs = [_chosen(reader, (before, after), need)]
     for band in dict.fromkeys(more_bands):
@@ -36,9 +42,14 @@ def read_polarisations(
             further = replace(before, band=band), replace(after, band=None)
             pairs.append(_chosen(reader, further, need))
     pairs += _matched(*([reader.choose(one, need) for one in date] for date in more_files))
+    read = [_read(reader, pair, need) for pair in pairs]
+    if every and len(pairs) == 1 and not (before.band or after.band):
+        pairs += _shared_polarisations(reader, pairs[0], read[0])
+        read += [_read(reader, pair, need) for pair in pairs[1:]]
+        dates = (in_one_scale(reader, [*c], [*i]) for c, i in zip(zip(*pairs), zip(*read)))
+        read = [list(pair) for pair in zip(*dates)]
     images = []
-    for pair in pairs:
-        first, second = _read(reader, pair, need)
+    for first, second in read:
         belonging.check_polarisations(first, second, reader.log, is_meant=bool(after.band))
         belonging.check_scales((first, second), reader.log)
         images += [first, second]
@@ -50,6 +61,20 @@ def read_polarisations(
             images[index], images[index + 1], reader.log, reader.decoder.runner, shift=not index
         )
     return images[::2], images[1::2]
+
+
+def _shared_polarisations(
+    reader: Reader, leads: Sequence[Choice], images: Sequence[Image]
+) -> list[list[Choice]]:
+    if leads[0].given.source == leads[1].given.source and not leads[0].layers[0].polarisation:
+        return []
+    before, after = (
+        {one.layers[0].polarisation: one for one in other_polarisations(reader, *date)[::-1]}
+        for date in zip(leads, images)
+    )
+    if lone := ", ".join(name or "band 2" for name in before.keys() ^ after.keys()):
+        reader.log.info(f"Only one of the dates has {lone}, which is left out.")
+    return [[before[name], after[name]] for name in reversed(before) if name in after]
 
 
 def _read(reader: Reader, choices: Sequence[Choice], need: Need) -> list[Image]:

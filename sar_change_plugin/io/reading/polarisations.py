@@ -26,18 +26,7 @@ def read_every_polarisation(reader: Reader, given: Given, more: Sequence[Given])
     images, lead = [reader.read(first, _NEED)], first.layers[0]
     choices = [reader.choose(one, _NEED) for one in more]
     if not given.band:
-        sources = [RasterSource(path, os.path.basename(path)) for path in lead.companions]
-        for source in (given.source, *sources):
-            with suppress(InputError):  # a damaged file that the user did not ask for
-                own = replace(given, source=source, quadrature=None)
-                layers = reader.product(source).fitting(_NEED)
-                for name in dict.fromkeys(layer.polarisation for layer in layers):
-                    alike = [
-                        one for one in layers if one.polarisation == name and _goes_with(one, lead)
-                    ]
-                    choices += [reader.choose(own, _NEED, alike)] if name and alike else []
-        if _is_unnamed_pair(first.product.layers) and not images[0].description.is_complex:
-            choices.append(reader.choose(replace(given, band=2), _NEED))
+        choices += other_polarisations(reader, first, images[0])
         _warn_of_other_dates(reader, first)
     used = [first]
     for choice in choices:
@@ -45,7 +34,7 @@ def read_every_polarisation(reader: Reader, given: Given, more: Sequence[Given])
         if not name or all(name != image.description.polarisation for image in images):
             images.append(reader.read(choice, _NEED))
             used.append(choice)
-    images = _in_one_scale(reader, used, images)
+    images = in_one_scale(reader, used, images)
     for image in images[1:]:
         if lead.date and image.description.date not in (None, lead.date):
             raise InputError(
@@ -54,6 +43,25 @@ def read_every_polarisation(reader: Reader, given: Given, more: Sequence[Given])
             )
     belonging.check_orbits(images, reader.log)
     return reader.finished(align(images, reader.log), _NEED)
+
+
+def other_polarisations(reader: Reader, first: Choice, image: Image) -> list[Choice]:
+    """Of the same date, in the product and beside it. A name may come more than once."""
+    given, lead, choices = first.given, first.layers[0], []
+    sources = [RasterSource(path, os.path.basename(path)) for path in lead.companions]
+    for source in (given.source, *sources):
+        with suppress(InputError):  # a damaged file that the user did not ask for
+            own = replace(given, source=source, quadrature=None)
+            layers = reader.product(source).fitting(_NEED)
+            for name in dict.fromkeys(layer.polarisation for layer in layers):
+                alike = [
+                    one for one in layers if one.polarisation == name and _goes_with(one, lead)
+                ]
+                is_other = name and alike and name != lead.polarisation
+                choices += [reader.choose(own, _NEED, alike)] if is_other else []
+    if _is_unnamed_pair(first.product.layers) and not image.description.is_complex:
+        choices.append(reader.choose(replace(given, band=2), _NEED))
+    return choices
 
 
 def _warn_of_other_dates(reader: Reader, choice: Choice) -> None:
@@ -65,7 +73,7 @@ def _warn_of_other_dates(reader: Reader, choice: Choice) -> None:
         )
 
 
-def _in_one_scale(reader: Reader, choices: list[Choice], images: list[Image]) -> list[Image]:
+def in_one_scale(reader: Reader, choices: list[Choice], images: list[Image]) -> list[Image]:
     """One date has one scale. A co-polarised band shows it best, being farther over the noise."""
     guessed = [image for image in images if is_guessed(image)]
     if len({image.scale for image in guessed}) < 2:

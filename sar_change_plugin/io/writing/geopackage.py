@@ -158,7 +158,7 @@ def _copy_layer(source: gdal.Dataset, store: gdal.Dataset) -> None:
     names = [store.GetLayer(index).GetName().lower() for index in range(store.GetLayerCount())]
     if layer.GetName().lower() in names:
         _succeed(store.DeleteLayer(names.index(layer.GetName().lower())))
-    options = [f"GEOMETRY_NAME={layer.GetGeometryColumn()}"]
+    options = [f"GEOMETRY_NAME={layer.GetGeometryColumn()}", f"FID={layer.GetFIDColumn()}"]
     copy = store.CreateLayer(layer.GetName(), layer.GetSpatialRef(), layer.GetGeomType(), options)
     _succeed(copy is None or copy.CreateFields(layer.schema))
     for original in layer:

@@ -18,7 +18,7 @@ from .raster_writer import RasterWriter
 
 VECTOR_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
 POINT_FIELDS = ("role",)
-_UNWRITABLE = "cannot be written ({reason}). Check that the disk has room."
+UNWRITABLE = "cannot be written ({reason}). Check that the disk has room."
 _FIELD_TYPES = {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}
 
 
@@ -42,9 +42,9 @@ def write_patches(
         storing.store([(numbers, writer)])
     finally:
         writer.close()
-    with failing_as(f"{path.name} {_UNWRITABLE}"):
+    with failing_as(f"{path.name} {UNWRITABLE}"):
         _trace(raster_path, traced_path, tracing)
-        store, layer = _new_layer(path, grid, layer_name or path.stem, geometry_column or "geom")
+        store, layer = new_layer(path, grid.crs, layer_name or path.stem, geometry_column or "geom")
         _copy_with_fields(traced_path, layer, grid, fields, writing)
         del layer, store  # closing writes, and can fail
     raster_path.unlink()
@@ -59,9 +59,9 @@ def write_points(
     layer_name: str = "",
     geometry_column: str = "",
 ) -> None:
-    with failing_as(f"{path.name} {_UNWRITABLE}"):
+    with failing_as(f"{path.name} {UNWRITABLE}"):
         names = layer_name or path.stem, geometry_column or "geom"
-        store, layer = _new_layer(path, grid, *names, ogr.wkbPoint)
+        store, layer = new_layer(path, grid.crs, *names, ogr.wkbPoint)
         layer.CreateField(ogr.FieldDefn(POINT_FIELDS[0], ogr.OFTString))
         for x, y in places:
             feature = ogr.Feature(layer.GetLayerDefn())
@@ -90,13 +90,21 @@ def _trace(raster_path: Path, traced_path: Path, runner: Runner) -> None:
     layer.CommitTransaction()
 
 
-def _new_layer(
-    path: Path, grid: Grid, name: str, geometry_column: str, kind: int = ogr.wkbPolygon
+def new_layer(
+    path: Path,
+    wkt: str,
+    name: str,
+    geometry_column: str,
+    kind: int = ogr.wkbPolygon,
+    key: str = "fid",
 ) -> tuple[ogr.DataSource, ogr.Layer]:
     driver = VECTOR_DRIVERS[path.suffix.lower()]
     store = ogr.GetDriverByName(driver).CreateDataSource(str(path))
-    crs = spatial_reference(grid.crs) if grid.crs else None
-    options = {"ESRI Shapefile": ["ENCODING=UTF-8"], "GPKG": [f"GEOMETRY_NAME={geometry_column}"]}
+    crs = spatial_reference(wkt) if wkt else None
+    options = {
+        "ESRI Shapefile": ["ENCODING=UTF-8"],
+        "GPKG": [f"GEOMETRY_NAME={geometry_column}", f"FID={key}"],
+    }
     if store is None:
         raise RuntimeError("it could not be created")
     layer = store.CreateLayer(name, crs, kind, options.get(driver, []))
