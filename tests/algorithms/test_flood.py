@@ -118,3 +118,16 @@ def test_the_oder(qgis, data):
         assert truth.any() or found.mean() < 0.005
         hits, sizes = hits + np.sum(found & truth), sizes + found.sum() + truth.sum()
     assert 2 * hits / sizes > 0.72
+
+
+def test_water_by_its_percentage_of_the_time(qgis, dates):
+    occurrence = qgis.raster(np.uint8(3 * EVENT + 100 * LAKE))
+    found = qgis.pixels("mapflood", PERMANENT_WATER=occurrence, **pair(qgis, *dates))
+    assert kappa(found, EVENT + 2 * LAKE) > 0.9
+
+
+def test_the_black_edge_of_a_picture_is_remarked_on(qgis, dates):
+    before, after = map(FORMS["picture of amplitude"], dates)
+    after[..., -15:] = 0
+    qgis.run("mapflood", **pair(qgis, before, after))
+    assert "edge of the swath" in qgis.warnings

@@ -35,7 +35,8 @@ def test_an_event_stands_out_from_restless_fields(qgis, seed, looks):
 
 def test_an_earlier_flood_gaps_and_other_gains_hide_nothing(qgis):
     series = farmed_series(0, 10)
-    series[2][EVENT] /= 20
+    for wet in series[1:3]:
+        wet[EVENT] /= 20
     series[4][20:100] = np.nan
     series[6] *= 2
     assert kappa(qgis.pixels("detectchange", **against_earlier(qgis, series)), EVENT) > 0.8
@@ -133,3 +134,21 @@ def test_ground_whose_coherence_comes_and_goes_is_no_damage(qgis, random):
     found = qgis.pixels("coherencedamage", "DAMAGED", EARLIER=earlier, **inputs) == 1
     assert found[yard].mean() < 0.05
     assert found[EVENT].mean() > 0.9
+
+
+def test_long_pairs_and_late_pairs_invent_and_hide_nothing(qgis, random):
+    town = town_coherence(random)
+
+    def pair(name, true):
+        return qgis.raster(sample_coherence(true, random), f"{name}.tif")
+
+    inputs = {
+        "BEFORE": pair("20240101_20240113", town),
+        "AFTER": pair("20240113_20240301", town**4),
+    }
+    assert (qgis.pixels("coherencedamage", "DAMAGED", **inputs) == 1).mean() < 0.005
+    inputs["AFTER"] = pair("20240113_20240125", town * np.where(EVENT, 0.2, 1))
+    others = [pair("20230901_20231201", town**7), pair("20240125_20240206", town / 9)]
+    found = (qgis.pixels("coherencedamage", EARLIER=own, **inputs) for own in (None, others))
+    np.testing.assert_array_equal(*found)
+    assert qgis.warnings.count("left out") == 2

@@ -80,3 +80,12 @@ def test_points_unseen_features_and_own_columns(qgis, pair):
 def test_features_elsewhere_are_remarked_on(qgis, pair):
     qgis.run("mapflood", FEATURES=layer(qgis, [shape("POINT", [(9000, 0)])]), **pair)
     assert "Nothing of" in qgis.warnings
+
+
+def test_an_empty_polygon_is_not_seen(qgis, pair):
+    own = qgis.polygons([((40, 60, 30, 50), "a"), ((0, 1, 0, 1), "b")])
+    content = json.loads(own.read_text())
+    content["features"][1]["geometry"] = {"type": "MultiPolygon", "coordinates": [[]]}
+    own.write_text(json.dumps(content))
+    rows = rows_of(qgis.run("mapflood", "AFFECTED", FEATURES=own, **pair)["AFFECTED"])
+    assert [row["hit"] for row in rows] == [1, None]

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .job import Job
 
 _SLIVER = 1e-9
+_MOSTLY = 0.5  # of a feature must be seen to call it spared
 
 
 def features() -> p.Definition:
@@ -28,7 +29,7 @@ def features() -> p.Definition:
 def outputs() -> list[p.Definition]:
     help = tr(
         "Your features with hit (1 or 0), hit_share, hit_m2 or hit_m, and seen_share. Where the "
-        "map sees nothing of one, they are empty."
+        "map sees too little of one, they are empty."
     )
     layer = p.optional(p.vector_output("AFFECTED", tr("What was hit"), help))
     return [p.only_with("FEATURES", layer), p.result_number("HIT_COUNT", tr("Features hit"))]
@@ -68,7 +69,7 @@ def find_hits(
         message = tr("Nothing of {label} lies where the map has data. Check its place and CRS.")
         job.log.warning(message.format(label=label))
     elif unseen:
-        sentence += " " + tr("Of {n:,}, the map sees nothing.").format(n=unseen)
+        sentence += " " + tr("Of {n:,}, the map sees too little.").format(n=unseen)
     job.log.info(sentence)
     return Hits(sentence, count)
 
@@ -95,7 +96,7 @@ def _columns(
     values = windowed(layers, classes, sizes, bands=3)
     hit, seen, ground = overlay(found.outlines, len(found.sizes), values, summing).T
     share, seen = (np.clip(part / np.maximum(found.sizes, _SLIVER), 0, 1) for part in (hit, seen))
-    unknown = np.where(seen > _SLIVER, 0, np.nan)
+    unknown = np.where((seen >= _MOSTLY) | (share > _SLIVER), 0, np.nan)
     columns = {
         "hit": (int, (share > _SLIVER) + unknown),
         "hit_share": (float, share.round(6) + unknown),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.change._baseline import Baseline, baseline_of
@@ -9,6 +11,7 @@ from ...core.change._false_alarms import threshold_for
 from ...core.flood._evidence import Evidence, by_known_levels, by_the_scene, with_usual_black
 from ...core.flood._mapping import Knowledge
 from ...core.rasters import Raster, windowed
+from ...core.sampling import sample_pixels
 from ...core.tiling import Runner
 from ...io.reading.backscatter import STRETCHED
 from ...io.reading.image import Image
@@ -91,11 +94,24 @@ def _usual(
     return windowed(lambda *tiles: np.minimum.reduce(tiles) > -limit, *surprises)
 
 
+def _as_mask(job: Job, water: Image) -> Image:
+    values = sample_pixels(water.raster, job.runner.silent(), blocks=64)
+    kinds = np.unique(values[values > 0])
+    if len(kinds) > 1 and kinds[-1] <= 100 and kinds[0] < 10 < kinds[-1]:
+        message = tr("{name} is read as the percentage of the time under water: over 50 counts.")
+        job.log.warning(message.format(name=water.name))
+        return replace(water, raster=windowed(lambda tile: tile > 50, water.raster))
+    if len(kinds) > 1:
+        message = tr("{name} has several values over 0, and all count as water. Give a mask of it.")
+        job.log.warning(message.format(name=water.name))
+    return water
+
+
 def _permanent(job: Job, frame: Image) -> Raster | None:
     layers = []
     if job.given("PERMANENT_WATER"):
         own = job.inputs.one("PERMANENT_WATER", Need.CLASSES)
-        layers.append(job.inputs.on_grid_of(frame, own, is_usual=True).raster)
+        layers.append(job.inputs.on_grid_of(frame, _as_mask(job, own), is_usual=True).raster)
     if job.given("PERMANENT_POLYGONS"):
         layers.append(job.features.mask("PERMANENT_POLYGONS", frame.grid))
     return windowed(lambda *tiles: np.fmax.reduce(tiles), *layers) if layers else None

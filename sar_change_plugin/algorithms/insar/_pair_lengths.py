@@ -13,6 +13,8 @@ from ...io.reading.belonging import check_orbits, check_pair_order, check_pixels
 from ...io.reading.image import Image
 from .._framework import Job, Need, tr
 
+_TIMES_AS_LONG = 2.5
+
 
 def read_coherences(job: Job) -> tuple[Image, Image, np.ndarray]:
     """The pairs before and those across the event, and the power of each band."""
@@ -26,6 +28,7 @@ def read_coherences(job: Job) -> tuple[Image, Image, np.ndarray]:
         job.inputs.on_grid_of(first, one)
         for one in found
         if (one.description.path, one.description.band) not in own
+        and _can_be_compared(job, one, first, across)
     ]
     check_orbits([*stacks, across], job.log)
     for one in stacks:
@@ -39,6 +42,25 @@ def read_coherences(job: Job) -> tuple[Image, Image, np.ndarray]:
     days = [day for one in stacks for day in _days(job, one, "BEFORE_DAYS", one is first)]
     days += _days(job, across, "AFTER_DAYS", True)
     return before, across, _powers(job, before, across, days)
+
+
+def _can_be_compared(job: Job, earlier: Image, first: Image, across: Image) -> bool:
+    own, usual, event = (sorted(one.description.pair or ()) for one in (earlier, first, across))
+    if own and event and own[1] > event[0]:
+        message = tr("{name} does not end before the pair across the event, and is left out.")
+    elif (
+        own
+        and usual
+        and event
+        and own[1] - own[0] > _TIMES_AS_LONG * max(usual[1] - usual[0], event[1] - event[0])
+    ):
+        message = tr(
+            "{name} is far longer than the other pairs, would hide damage, and is left out."
+        )
+    else:
+        return True
+    job.log.warning(message.format(name=earlier.name))
+    return False
 
 
 def _days(job: Job, stack: Image, name: str, is_meant: bool) -> list[float | None]:

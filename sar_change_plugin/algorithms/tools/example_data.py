@@ -72,7 +72,8 @@ class ExampleData(Algorithm):
             is_shown = not name.endswith("_truth") and "/" not in name
             job.outputs.add(name, path, load=job.flag("LOAD") and is_shown)
             style, unit = _look(name, example)
-            products[name] = Product(example.pixels, style, unit, *example[2:])
+            bands = example.band_names or ["VV"] * (unit == "intensity" and "flood" in name)
+            products[name] = Product(example.pixels, style, unit, bands, example.metadata)
         rows, columns = example.pixels.shape[-2:]
         row, column = divmod(number, 3)  # side by side, so that none hides another
         west, north, step = _WEST + _SPACING * column, _NORTH - _SPACING * row, _SIDE / columns

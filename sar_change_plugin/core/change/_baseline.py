@@ -27,6 +27,8 @@ HALO = WINDOW // 2 + 3
 _POOL = 3
 _FLOOR = np.float32(0.2**2)  # as in the ratio of two dates
 _ODD_SIGMAS, _ODD_DB, _DATES_FOR_ODD = 5.0, 3.0, 4
+_MOST_DARK = 3  # dates; a flood can last over several passes
+_LOWEST, _HIGHEST = 4, 4 + 2 * _MOST_DARK
 _RARE, _MOST_SIGMAS = 5e-4, 5.5
 _STEADY_DB = 3.5
 _CACHED_PIXELS = 50_000_000  # of striped files, which are decoded a whole row at a time
@@ -107,9 +109,9 @@ def amplitude(intensity: np.ndarray, scale: float | np.float32) -> np.ndarray:
 def usual_and_scatter(
     amplitudes: Iterable[np.ndarray], shape: tuple[int, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Without the one date, if any, that lies far from all the others: an earlier flood, a ship."""
-    sums = np.zeros((8, shape[0] * shape[1]), np.float32)
-    sums[4], sums[6] = np.inf, -np.inf
+    """Without the few dates, if any, that lie far from all the others: an earlier flood, a ship."""
+    sums = np.zeros((shape[0] * shape[1], _HIGHEST + 2), np.float32)
+    sums[:, _LOWEST:_HIGHEST:2], sums[:, _HIGHEST] = np.inf, -np.inf
     for tile in amplitudes:
         _add_date(sums, _smooth_db(tile).reshape(-1), tile.reshape(-1))
     usual, variance = _summed_up(sums).reshape(2, *shape)
@@ -139,33 +141,44 @@ def _upper_mode(change_db: np.ndarray) -> float:
 
 @kernel
 def _add_date(sums: np.ndarray, levels: np.ndarray, amplitudes: np.ndarray) -> None:
-    """sums: count, dB, squares, amplitude; the lowest dB and its amplitude; the highest and its."""
+    """sums: count, dB, squares, amplitude; then dB and amplitude of the lowest, and the highest."""
     for x in range(len(levels)):
-        level = levels[x]
+        level, value = levels[x], amplitudes[x]
         if level == level:
-            sums[0, x] += 1
-            sums[1, x] += level
-            sums[2, x] += level * level
-            sums[3, x] += amplitudes[x]
-            if level < sums[4, x]:
-                sums[4, x], sums[5, x] = level, amplitudes[x]
-            if level > sums[6, x]:
-                sums[6, x], sums[7, x] = level, amplitudes[x]
+            sums[x, 0] += 1
+            sums[x, 1] += level
+            sums[x, 2] += level * level
+            sums[x, 3] += value
+            if level > sums[x, _HIGHEST]:
+                sums[x, _HIGHEST], sums[x, _HIGHEST + 1] = level, value
+            for place in range(_LOWEST, _HIGHEST, 2):
+                if level < sums[x, place]:
+                    level, sums[x, place] = sums[x, place], level
+                    value, sums[x, place + 1] = sums[x, place + 1], value
 
 
 @kernel
 def _summed_up(sums: np.ndarray) -> np.ndarray:
-    result = np.full((2, sums.shape[1]), np.nan, np.float32)
-    for x in range(sums.shape[1]):
-        count, total, squares, amplitudes = sums[0, x], sums[1, x], sums[2, x], sums[3, x]
-        if count >= _DATES_FOR_ODD:
-            far = 4 if 2 * total > count * (sums[4, x] + sums[6, x]) else 6
-            rest, rest_squares = total - sums[far, x], squares - sums[far, x] ** 2
-            mean = rest / (count - 1)
-            variance = (rest_squares - rest * mean) / (count - 2)
-            if (sums[far, x] - mean) ** 2 > max(_ODD_SIGMAS**2 * variance, _ODD_DB**2):
-                count, total, squares = count - np.float32(1), rest, rest_squares
-                amplitudes -= sums[far + 1, x]
+    result = np.full((2, len(sums)), np.nan, np.float32)
+    for x in range(len(sums)):
+        own = sums[x]
+        count, total, squares, amplitudes = own[0], own[1], own[2], own[3]
+        is_dark = 2 * total > count * (own[_LOWEST] + own[_HIGHEST])
+        most = min(int(count) // 3, _MOST_DARK if is_dark else 1) * (count >= _DATES_FOR_ODD)
+        rest = count, total, squares, amplitudes
+        for dropped in range(most):
+            place = _LOWEST + 2 * dropped if is_dark else _HIGHEST
+            level = own[place]
+            rest = (
+                rest[0] - np.float32(1),
+                rest[1] - level,
+                rest[2] - level * level,
+                rest[3] - own[place + 1],
+            )
+            mean = rest[1] / rest[0]
+            variance = (rest[2] - rest[1] * mean) / (rest[0] - 1)
+            if (level - mean) ** 2 > max(_ODD_SIGMAS**2 * variance, _ODD_DB**2 * (dropped + 1)):
+                count, total, squares, amplitudes = rest
         if count > 0:
             result[0, x] = amplitudes / count
         if count > 1:

@@ -16,6 +16,7 @@ UNSTATED_POWERS = 1.25, 2.6  # less is no matter, and more is no mere length of 
 
 _WINDOW, _SCATTERS, _LEAST_PAIRS = 5, 2.5, 3
 _LIMITS, _LEAST_FITTED, _SPARED = (0.05, 0.98), 0.5, 0.15
+_LEAST_EXPECTED = 0.25  # under this, spared ground looks like noise too
 
 
 def fitted_powers(pairs: Raster, runner: Runner) -> np.ndarray:
@@ -60,6 +61,9 @@ def unexplained_loss(
     """On the scale of the first pair, so that DAMAGE means the same for all lengths."""
     count = before.shape[0]
 
+    longest = float(powers[count:].max())
+    window = _WINDOW if longest < UNSTATED_POWERS[1] else 2 * _WINDOW - 1
+
     def loss(pairs: np.ndarray) -> np.ndarray:
         if (powers != 1).any():
             usual = _mean(np.array([box_mean(band, _WINDOW) for band in pairs[:count]]) ** roots)
@@ -68,6 +72,9 @@ def unexplained_loss(
             )
         stable = _mean(pairs[:count])
         found = stable - _mean(pairs[count:])
+        if longest > UNSTATED_POWERS[0]:  # allowing for the time also raises the noise
+            found = box_mean(np.where(stable >= np.float32(least_before), found, np.nan), window)
+            found[usual**longest < _LEAST_EXPECTED] = np.nan
         if count >= _LEAST_PAIRS:
             variance = _mean((pairs[:count] - stable) ** 2) * (count + 1) / (count - 1)
             allowance = _SCATTERS * np.sqrt(box_mean(variance, _WINDOW)) - DAMAGE
@@ -75,7 +82,7 @@ def unexplained_loss(
         return np.where(stable >= np.float32(least_before), found, np.nan)
 
     roots = np.float32(1 / powers[:count])[:, None, None]
-    return windowed(loss, stacked(before, across), halo=_WINDOW)
+    return windowed(loss, stacked(before, across), halo=2 * _WINDOW)
 
 
 def _mean(stack: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ SUSPECT = 1.5  # radians; a wrong cycle in a loop of four pairs leaves at least 
 _CONVEX_ROUNDS, _DECIDING_ROUNDS = 6, 3
 _NOISE = np.float32(0.3)  # radians
 _STEADINESS_LIMITS = 0.25, 1.5  # in pairs: it breaks ties, and never outvotes two that agree
-_STEADINESS = 2.3
+_STEADINESS = 5.0
 _IN_NO_LOOP = 1e-3  # radians of residual
 
 
@@ -48,7 +48,7 @@ class CycleFinder:
         signs = np.float32(self.graph.links[:, 1] == day) - (self.graph.links[:, 0] == day)
         own, shifts = signs != 0, np.float32([0, -CYCLE, CYCLE])
         left = residuals[own] - shifts[:, None, None] * signs[own, None]
-        return shifts[(votes[own] * np.abs(left)).sum(axis=1).argmin(axis=0)]
+        return shifts[(votes[own] * np.abs(np.rint(left / CYCLE))).sum(axis=1).argmin(axis=0)]
 
     def _steady_steps(self, series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         steps = np.diff(series, axis=0)

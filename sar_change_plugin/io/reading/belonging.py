@@ -167,3 +167,23 @@ def check_pixels(first: Image, other: Image, log: Log, runner: Runner, *, shift:
 
 def _intensity(raster: Raster) -> Raster:
     return to_intensity(raster, Scale.COMPLEX) if raster.dtype.kind == "c" else raster
+
+
+def check_black_sides(first: Image, second: Image, log: Log) -> None:
+    """In a picture, zeros are dark water, unless they are the edge of the swath."""
+
+    def black_sides(image: Image) -> np.ndarray:
+        height, width = image.grid.shape
+        places = np.linspace(0, height - 1, 24).astype(int).tolist()
+        rows = np.vstack([image.raster[row : row + 1, 0:width] == 0 for row in places])
+        sides = rows[0], rows[-1], rows[:, :3].all(axis=1), rows[:, -3:].all(axis=1)
+        return np.array([side.mean() for side in sides])
+
+    if first.description.storage.is_picture and second.description.storage.is_picture:
+        more = black_sides(second) - black_sides(first)
+        if np.abs(more).max() > 0.6:
+            name = (second if more.max() > 0.6 else first).name
+            log.warning(
+                f"{name} is pure black along a side, which is taken for dark ground or water. If "
+                "that is the edge of the swath, set 'Zeros' (ZEROS) to nodata."
+            )

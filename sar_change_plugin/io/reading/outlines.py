@@ -57,7 +57,7 @@ def measured(shapes: Iterable[bytes], grid: Grid) -> Measured:
 def _valid(wkb: bytes) -> ogr.Geometry:
     """The halves of a ring that crosses itself would cancel."""
     geometry = ogr.CreateGeometryFromWkb(wkb).GetLinearGeometry()
-    if geometry.GetDimension() < 2:
+    if geometry.IsEmpty() or geometry.GetDimension() < 2:
         return geometry
     geometry.CloseRings()
     return geometry if geometry.IsValid() else geometry.MakeValid()
@@ -65,6 +65,8 @@ def _valid(wkb: bytes) -> ogr.Geometry:
 
 def _parts(geometry: ogr.Geometry, ring: int = 0) -> Iterator[tuple[int, int, list[tuple]]]:
     """Each path's dimension, −1 for a hole or else 1, and its points."""
+    if geometry.IsEmpty():
+        return
     is_polygon = ogr.GT_IsSubClassOf(ogr.GT_Flatten(geometry.GetGeometryType()), ogr.wkbPolygon)
     for index in range(geometry.GetGeometryCount()):
         yield from _parts(geometry.GetGeometryRef(index), is_polygon * (-1 if index else 1))

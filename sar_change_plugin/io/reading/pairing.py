@@ -11,7 +11,7 @@ from ..products.description import Description
 from . import belonging
 from .alignment import align
 from .backscatter import with_scales_settled
-from .given import Given
+from .given import Given, Zeros
 from .image import Image
 from .polarisations import in_one_scale, other_polarisations
 from .reader import BACKSCATTER_NEEDS, Choice, Reader
@@ -52,6 +52,8 @@ def read_polarisations(
     for first, second in read:
         belonging.check_polarisations(first, second, reader.log, is_meant=bool(after.band))
         belonging.check_scales((first, second), reader.log)
+        if reader.decoder.zeros is Zeros.AUTOMATIC and not images:
+            belonging.check_black_sides(first, second, reader.log)
         images += [first, second]
     belonging.check_order(images[0], images[1], reader.log)
     belonging.check_orbits(images, reader.log)
