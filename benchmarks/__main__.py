@@ -20,6 +20,7 @@ SECTIONS = (
     "labels",
     "insar",
     "stacks",
+    "sentinel1",
     "speed",
     "kernels",
     "scale",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sar_change_plugin.core.simulation import backscatter, insar, land_cover
+from scripts.sentinel1 import counts_of, made_up
 
 SHAPE = (96, 112)
 ON_ONE_IMAGE = [
@@ -43,7 +44,15 @@ ON_VALUES = [
     "decompose",
 ]
 ON_RASTERS = [*ON_BACKSCATTER, "multitemporalfilter", *ON_COMPLEX, *ON_VALUES]
-ALL = [*ON_RASTERS, "inspect", "selectpairs", "exampledata", "checkinstallation"]
+ALL = [
+    *ON_RASTERS,
+    "preparesentinel1",
+    "geocode",
+    "inspect",
+    "selectpairs",
+    "exampledata",
+    "checkinstallation",
+]
 WITH_TWO_GRIDS = [
     "multitemporalfilter",
     "labelclusters",
@@ -118,6 +127,7 @@ def build_cases(session):
     passes = dict(zip(("REFERENCE", "TOPO_SECONDARY", "DEFO_SECONDARY"), hills))
     stack = {"20200101_20200301": phase, "20200301_20200501": phase, "20200101_20200501": 2 * phase}
     maps = Case({"INPUT": np.float32(classes)}, {"TRUTH": changed + 1})
+    download = made_up(session.folder, SHAPE).write([(0, 0, counts_of(cover))]).zipped()
     plots = {"FEATURES": session.polygons([((10, 50, 30, 70), "a")])}
     return {
         **dict.fromkeys(ON_ONE_IMAGE, single),
@@ -144,6 +154,8 @@ def build_cases(session):
             {"ASCENDING": phase + 30, "DESCENDING": phase[::-1] - 30},
             {"ASCENDING_UNCERTAINTY": coherence, "DESCENDING_UNCERTAINTY": coherence},
         ),
+        "preparesentinel1": Case({}, settings={"INPUT": download}),
+        "geocode": single,
         "inspect": single,
         "selectpairs": Case({}, settings={"INPUT": acquisitions}),
         "exampledata": Case({}, settings={"LOAD": False}),

@@ -40,7 +40,7 @@ def test_outputs_are_complete_described_and_styled(qgis, cases, algorithm):
         dataset = gdal.Open(path)
         assert dataset.GetMetadataItem("SAR_CHANGE_VERSION") == version()
         assert dataset.GetRasterBand(1).GetNoDataValue() is not None
-        if algorithm != "exampledata":
+        if algorithm not in ("exampledata", "preparesentinel1"):
             assert dataset.GetGeoTransform()[::3] == UTM[::3]
             assert "32633" in dataset.GetProjection()
             assert dataset.GetRasterBand(1).GetDescription()
@@ -53,7 +53,7 @@ def test_outputs_are_complete_described_and_styled(qgis, cases, algorithm):
         assert str(qgis.folder) not in html
 
 
-@pytest.mark.parametrize("algorithm", ON_RASTERS)
+@pytest.mark.parametrize("algorithm", [*ON_RASTERS, "preparesentinel1", "geocode"])
 def test_results_do_not_depend_on_tiles_or_threads(qgis, cases, algorithm, monkeypatch):
     parameters = cases[algorithm].written(qgis)
     expected = qgis.run(algorithm, "*", **parameters)

@@ -60,6 +60,7 @@ class Algorithm(QgsProcessingAlgorithm):
     needs: ClassVar[tuple[str, ...]] = ("numba",)  # checked before any work starts
     report_has_plots: ClassVar[bool] = True
     has_extent: ClassVar[bool] = True  # if it reads rasters; `job.inputs` then cuts them all
+    shows_extent: ClassVar[bool] = False  # and not under the advanced parameters
 
     def declare(self) -> Iterable[Any]:
         """The parameters, and any outputs that are not files."""
@@ -104,7 +105,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: object = None) -> None:
         items = list(self.declare())
         if self.has_extent and any(item.type() in ("raster", "multilayer") for item in items):
-            items.insert(next(n for n, item in enumerate(items) if _is_output(item)), extent())
+            items.insert(
+                next(n for n, item in enumerate(items) if _is_output(item)),
+                extent(self.shows_extent),
+            )
         for item in items:
             if isinstance(item, QgsProcessingOutputDefinition):
                 self.addOutput(item)

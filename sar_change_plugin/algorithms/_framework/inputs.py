@@ -24,7 +24,7 @@ from ...io.reading.alignment import align, interpolated
 from ...io.reading.decoding import Decoder
 from ...io.reading.earlier import read_earlier
 from ...io.reading.extent import Extent
-from ...io.reading.given import Given, Stretch, Zeros
+from ...io.reading.given import Given, RasterSource, Stretch, Zeros
 from ...io.reading.image import Image
 from ...io.reading.open_files import OpenFiles
 from ...io.reading.polarisations import read_every_polarisation
@@ -67,6 +67,9 @@ class Inputs:
     ) -> None:
         self._settings, self._layers, self._log, self._targets = settings, layers, log, targets
         self._files = OpenFiles()
+        self._substitutes: dict[RasterSource, RasterSource] = {}
+        self.crs, self.extent_in = layers.crs, layers.extent_in
+        self.extent_has_crs = layers.extent_has_crs
         cleanup.callback(self.close)
         zeros = settings.choice("ZEROS", list(Zeros)) if settings.has("ZEROS") else Zeros.AUTOMATIC
         extent = Extent(layers.extent_in if self._has("EXTENT") else None)
@@ -74,6 +77,12 @@ class Inputs:
 
     def close(self) -> None:
         self._files.close()
+
+    def sources(self, name: str) -> list[RasterSource]:
+        return [self._substitutes.get(one, one) for one in self._layers.sources(name)]
+
+    def substitute(self, given: RasterSource, prepared: RasterSource) -> None:
+        self._substitutes[given] = prepared
 
     def one(self, name: str, need: Need) -> Image:
         return self.reader.one(self.given(name), need)
@@ -180,7 +189,7 @@ class Inputs:
                 self._stretch(name),
                 parts[0] if parts else None,
             )
-            for source in self._layers.sources(name)
+            for source in self.sources(name)
         ]
 
     def _scale(self, name: str) -> Scale | None:

@@ -41,6 +41,21 @@ class Layers:
         )
         return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
+    def extent_has_crs(self) -> bool:
+        settings = self._settings
+        crs = settings.algorithm.parameterAsExtentCrs(
+            settings.parameters, "EXTENT", settings.context
+        )
+        return settings.given("EXTENT") and bool(crs.isValid())
+
+    def crs(self, name: str) -> str:
+        settings = self._settings
+        crs = settings.algorithm.parameterAsCrs(settings.parameters, name, settings.context)
+        if not crs.isValid():
+            message = tr("{label} is no CRS. Give one such as EPSG:3035, or none.")
+            raise InputError(message.format(label=settings.label(name)))
+        return wkt_of(crs)
+
 
 def raster_sources(value: Any, context: QgsProcessingContext) -> list[RasterSource]:
     """One source for each layer, layer id, layer name or path in `value`.

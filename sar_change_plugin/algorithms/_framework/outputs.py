@@ -33,7 +33,7 @@ from ...io.writing.raster_output import RasterOutput
 from ...io.writing.raster_writer import RasterWriter
 from ...io.writing.rehearsal import Plan, check_format, rehearse
 from ...io.writing.side_files import check_side_files, other_rasters
-from ...io.writing.staging import Staging
+from ...io.writing.staging import Staging, scratch_folder
 from ...presentation import qml
 from ...presentation.report import Report
 from ...presentation.styles import GREEN, VERMILION, Classes, Style, rgba
@@ -63,11 +63,13 @@ class Outputs:
     def __init__(self, settings: Settings, log: Log, cleanup: ExitStack) -> None:
         self._settings = settings
         self._log = log
-        self._staging = Staging()
+        self._staging, self._cleanup = Staging(), ExitStack()
+        self._scratch: Path | None = None
         self.targets = Targets(settings)
         self._results: dict[str, str] = {}
         self._styles: dict[str, str] = {}  # for layers that may have no style file of their own
         cleanup.callback(self._staging.discard)
+        cleanup.enter_context(self._cleanup)  # unwound after the inputs are closed
         # Beside the output there must be room; the system's temporary folder can be memory.
         staged = [self._staging.path_for(target.path) for target in self.targets.files.values()]
         self.scratch_folder = str(staged[0].parent) if staged else QgsProcessingUtils.tempFolder()
@@ -79,6 +81,12 @@ class Outputs:
 
     def wanted(self, name: str) -> bool:
         return name in self.targets.files
+
+    def scratch_file(self, name: str) -> Path:
+        """It is removed when the run ends."""
+        if not self._scratch:
+            self._scratch = self._cleanup.enter_context(scratch_folder(self.scratch_folder))
+        return self._scratch / name
 
     def folder(self, name: str) -> str:
         self._results[name] = self.targets.as_given[name]

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
@@ -108,6 +109,10 @@ def folder(name: str, label: str, help: str) -> Definition:
 
 def extent(name: str, label: str, help: str) -> Definition:
     return optional(_with(help, QgsProcessingParameterExtent(name, label)))
+
+
+def crs(name: str, label: str, help: str) -> Definition:
+    return optional(_with(help, QgsProcessingParameterCrs(name, label)))
 
 
 def point(name: str, label: str, help: str) -> Definition:

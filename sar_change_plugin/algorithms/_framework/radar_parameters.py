@@ -95,9 +95,10 @@ def after_band(layer: str) -> p.Definition:
     return p.band(layer, "AFTER_BAND", tr("Band of the second image"), help)
 
 
-def extent() -> p.Definition:
+def extent(is_shown: bool = False) -> p.Definition:
     help = tr("Only this area is read and mapped. If empty, all of it.")
-    return p.advanced(p.extent("EXTENT", tr("Extent"), help))[0]
+    definition = p.extent("EXTENT", tr("Extent"), help)
+    return definition if is_shown else p.advanced(definition)[0]
 
 
 def stretch() -> list[p.Definition]:

@@ -6,6 +6,7 @@ from ...core._dependencies import require
 from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
+from ..prepare import _map_parameters
 from . import _parameters
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 class DetectChange(Algorithm):
     title = tr("Detect change (recommended)")
     keywords = tr("change detection, flood, damage, deforestation, disaster, log ratio")
+    shows_extent = True
     help = Help(
         tr(
             "Maps where the ground became darker or brighter between two radar images. It measures "
@@ -55,6 +57,7 @@ class DetectChange(Algorithm):
                 _parameters.false_alarms(),
             ),
             *radar.pair_options(),
+            *_map_parameters.for_downloads(with_dem=True),
             p.raster_output("OUTPUT", tr("Change map"), tr("0 none, 1 darker, 2 brighter.")),
             p.on_request(
                 p.raster_output(
@@ -80,11 +83,14 @@ class DetectChange(Algorithm):
         from ...io.areas import pixel_areas
         from ...presentation import styles
         from .._framework.outputs import Product
+        from ..prepare._downloads import prepare_downloads
         from ._results import add_pictures, between_dates, false_alarm_rate
 
         rate = false_alarm_rate(job)
         if job.given("EARLIER"):
             require("scipy")
+        has_bands = any(map(job.given, ("BAND", "AFTER_BAND", "MORE_BANDS")))
+        prepare_downloads(job, ("BEFORE", "AFTER", "EARLIER"), bands=None if has_bands else 1)
         before, after = job.inputs.before_and_after()
         grid, legend = before[0].grid, _legend()
         job.outputs.expect("OUTPUT", grid, "uint8")

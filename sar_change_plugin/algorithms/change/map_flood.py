@@ -6,6 +6,7 @@ from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
 from ..classify import _parameters as water
+from ..prepare import _map_parameters
 from . import _parameters
 
 if TYPE_CHECKING:
@@ -20,11 +21,12 @@ class MapFlood(Algorithm):
     title = tr("Map flood")
     keywords = tr("flood, inundation, water, disaster, flooded area, buildings hit, emergency")
     needs = ("numba", "scipy")
+    shows_extent = True
     help = Help(
         tr("Maps what is under water that is not normally, and tells it from rivers and lakes."),
         tr(
             "An image before the flood and one during it, from one orbit, with all their "
-            "polarisations: calibrated, or as pictures. In hills, add a DEM."
+            "polarisations: Sentinel-1 zips, calibrated, or as pictures. In hills, add a DEM."
         ),
         tr(
             "0 is dry, 1 is flood and 2 is water that was there before. Where the radar cannot "
@@ -55,6 +57,7 @@ class MapFlood(Algorithm):
             *radar.polarisation_options(),
             *water.water_options(),
             *radar.pair_options(),
+            *_map_parameters.for_downloads(),
             p.raster_output("OUTPUT", tr("Flood map"), tr("0 dry, 1 flood, 2 water before too.")),
             p.optional(
                 p.polygon_output(
@@ -73,9 +76,11 @@ class MapFlood(Algorithm):
         from ...presentation import styles
         from .._framework.outputs import Product
         from .._framework.sections import Tally, patch_fields
+        from ..prepare._downloads import prepare_downloads
         from ._flood import gather
         from ._results import between_dates
 
+        prepare_downloads(job, ("BEFORE", "AFTER", "EARLIER"))
         before, after = job.inputs.before_and_after(every_polarisation=True)
         grid, wanted = before[0].grid, job.outputs.wanted
         job.outputs.expect("OUTPUT", grid, "uint8")

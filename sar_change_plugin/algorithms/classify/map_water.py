@@ -3,12 +3,14 @@ from __future__ import annotations
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
+from ..prepare import _map_parameters
 from . import _parameters
 
 
 class MapWater(Algorithm):
     title = tr("Map water")
     keywords = tr("water, lake, river, sea, reservoir, flood, surface water, water mask")
+    shows_extent = True
     help = Help(
         tr("Maps open water in one radar image. A dry scene has none, and a lake no land."),
         tr(
@@ -32,6 +34,7 @@ class MapWater(Algorithm):
             *radar.more_polarisations(),
             *_parameters.water_options(),
             *radar.image_options(),
+            *_map_parameters.for_downloads(),
             p.raster_output("OUTPUT", tr("Water map"), tr("0 land, 1 water.")),
             p.on_request(
                 p.raster_output(
@@ -58,8 +61,10 @@ class MapWater(Algorithm):
         from ...presentation import styles
         from .._framework.outputs import Product
         from .._framework.sections import Tally, add_map, patch_fields
+        from ..prepare._downloads import prepare_downloads
         from ._water import judge_water
 
+        prepare_downloads(job, ("INPUT",))
         images = job.inputs.polarisations("INPUT")
         grid, wanted = images[0].grid, job.outputs.wanted
         job.outputs.expect("OUTPUT", grid, "uint8")

@@ -92,7 +92,7 @@ def interpolated(image: Image, first: Image, log: Log) -> Raster:
         return on_grid(image, first, log)
 
     def produce(window: Window) -> np.ndarray:
-        places = np.array(_centres_in(window, target, grid))[::-1]
+        places = np.array(centres_in(window, target, grid))[::-1]
         size = np.array(grid.shape)[:, None, None]
         inside = ((places >= 0) & (places <= size)).all(axis=0)
         pixels = np.full(window.shape, np.nan, np.float32)
@@ -217,7 +217,7 @@ def _resampled(image: Image, target: Grid) -> Lazy:
         raster, grid = multilook(raster, rows, columns), grid.multilooked(rows, columns)
 
     def produce(window: Window) -> np.ndarray:
-        columns, rows = np.floor(np.array(_centres_in(window, target, grid)) + _TIE)
+        columns, rows = np.floor(np.array(centres_in(window, target, grid)) + _TIE)
         inside = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
         pixels = np.full(raster.shape[:-2] + window.shape, np.nan, np.float32)
         if not inside.any():
@@ -236,7 +236,7 @@ def _resampled(image: Image, target: Grid) -> Lazy:
     return Lazy(produce, raster.shape[:-2] + target.shape)
 
 
-def _centres_in(window: Window, own: Grid, other: Grid) -> list[np.ndarray]:
+def centres_in(window: Window, own: Grid, other: Grid) -> list[np.ndarray]:
     """The columns and rows, in `other`, of the pixel centres in a window of `own`."""
     cells, shares = zip(
         np.divmod(np.arange(window.top, window.bottom), _LATTICE),

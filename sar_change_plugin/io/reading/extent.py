@@ -38,7 +38,8 @@ class Extent:
                 window = window.shifted(*offset)
             else:
                 window = grid.window_of(*self._bounds_in(grid.crs))
-                if min(window.overlap(whole(grid.shape)).shape) > 0:
+                is_within_a_pixel = whole(grid.shape).contains(window) and any(window)
+                if is_within_a_pixel or min(window.overlap(whole(grid.shape)).shape) > 0:
                     window = window.grown(1, grid.shape)
         window = window.overlap(whole(grid.shape))
         if min(window.shape) <= 0:

@@ -43,10 +43,15 @@ class OpenFiles:
             with lock:
                 self._datasets.pop(path, None)
 
-    def stored_values(self, layer: Description) -> Lazy:
-        """The band before its gain and offset, as float32 or complex64."""
+    def exact_values(self, layer: Description) -> Lazy:
+        """As float64, after gain and offset: for coordinates, and for large codes."""
+        own, storage = self.stored_values(layer, np.float64), layer.storage
+        return Lazy(lambda one: own[one.key] * storage.gain + storage.offset, own.shape, float)
+
+    def stored_values(self, layer: Description, real: type = np.float32) -> Lazy:
+        """The band before its gain and offset, as `real` or complex64."""
         storage = layer.storage
-        dtype = np.complex64 if storage.is_complex else np.float32
+        dtype = np.complex64 if storage.is_complex else real
         ranges = _nodata_ranges(storage, layer.nodata)
         if storage.driver.startswith("HDF5"):
             self._locks[layer.path] = _hdf5

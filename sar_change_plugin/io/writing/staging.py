@@ -8,7 +8,8 @@ import shutil
 import threading
 import time
 import uuid
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ...core.errors import InputError
@@ -80,6 +81,18 @@ class Staging:
         for folder in sorted(self._made, reverse=True):
             with suppress(OSError):  # unless it is empty, it holds results
                 folder.rmdir()
+
+
+@contextmanager
+def scratch_folder(beside: str) -> Iterator[Path]:
+    """For files that only this run reads. beside: a staging folder, or else where to make it."""
+    home = Path(beside)
+    home = home.parent if home.name.startswith(_PREFIX) else home
+    (folder := home / f"{_PREFIX}{uuid.uuid4().hex[:12]}").mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _move(staged: Path, final: Path, undo: ExitStack) -> None:

@@ -13,6 +13,8 @@ OUTPUT_KEY = "SAR_CHANGE_OUTPUT"
 START_KEY, END_KEY = "PERIOD_START", "PERIOD_END"
 
 _CALIBRATED_KEY, _QUANTITY_KEY = "CALIBRATED", "SAR_CHANGE_HOLDS"
+_FIRST_KEY = "SAR_CHANGE_MADE_BY"  # the algorithm and output, before it was geocoded
+_NOT_INHERITED = ("SAR_CHANGE_", "REFERENCE_", "CLASS_", "STATISTICS_", "AREA_OR_POINT")
 _BY_ALGORITHM_AND_UNIT = {
     ("coherence", ""): Quantity.COHERENCE,
     ("coherence", "rad"): Quantity.WRAPPED_PHASE,
@@ -65,6 +67,23 @@ def period_metadata(layer: Description, first: date, last: date) -> dict[str, st
     return _texts({**_viewing(layer), START_KEY: first, END_KEY: last})
 
 
+def inherited_metadata(layer: Description) -> dict[str, str]:
+    """For an output that holds the same values on other pixels."""
+    items = {
+        key: value
+        for key, value in layer.metadata.items()
+        if VERSION_KEY in layer.metadata and not key.startswith(_NOT_INHERITED)
+    }
+    if own := layer.metadata.get(_FIRST_KEY) or _maker(layer):
+        items[_FIRST_KEY] = own
+    return {**metadata_of(layer), **(pair_metadata(layer) if layer.pair else {}), **items}
+
+
+def _maker(layer: Description) -> str:
+    keys = ALGORITHM_KEY, OUTPUT_KEY
+    return " ".join(layer.metadata.get(key, "") for key in keys).strip()
+
+
 def _has_our_nodata(layer: Description) -> bool:
     """NaN or, in a format without it, a huge negative number."""
     return layer.storage.nodata is not None and not layer.storage.nodata > -1e30
@@ -87,7 +106,8 @@ def _texts(items: common.Facts) -> dict[str, str]:
 
 
 def _quantity(layer: Description) -> Quantity | None:
-    algorithm = layer.metadata.get(ALGORITHM_KEY, "").rpartition(":")[2]
+    algorithm, _, output = (layer.metadata.get(_FIRST_KEY) or _maker(layer)).partition(" ")
+    algorithm = algorithm.rpartition(":")[2]
     if layer.storage.is_complex:
         return Quantity.INTERFEROGRAM if algorithm == "coherence" else None
     if layer.storage.class_names:
@@ -95,9 +115,9 @@ def _quantity(layer: Description) -> Quantity | None:
     if layer.metadata.get(_QUANTITY_KEY) == "coherence":
         return Quantity.COHERENCE
     # The first release did not name the output, but its band did.
-    is_vertical = layer.metadata.get(OUTPUT_KEY) == "VERTICAL" or layer.name.startswith("Vertical")
+    is_vertical = output == "VERTICAL" or layer.name.startswith("Vertical")
     quantity = _BY_ALGORITHM_AND_UNIT.get((algorithm, layer.storage.unit))
     is_motion = quantity in (Quantity.DISPLACEMENT, Quantity.MOTION)
     if algorithm == "decompose" or (is_motion and is_vertical):
-        return Quantity.AUXILIARY if layer.metadata.get(OUTPUT_KEY) == "EAST" else Quantity.VERTICAL
+        return Quantity.AUXILIARY if output == "EAST" else Quantity.VERTICAL
     return quantity

@@ -1,0 +1,1 @@
+"""From radar geometry to the map. docs/sentinel1.md has the reasoning."""
