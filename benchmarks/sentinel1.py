@@ -84,7 +84,7 @@ def whole_product(bench: Bench, data: Path) -> tuple[Product, Path]:
 
 def _speed(bench: Bench, data: Path) -> Iterator[list[str]]:
     product, dem = whole_product(bench, data)
-    middle = product.places(*np.divide(product.shape, 2), 0)[:2]
+    middle = product.places(product.shape[0] / 2, product.shape[1] / 2, 0)[:2]
     x, y = converted(middle, 4326, 32633).round(-1)
 
     def square(side: int) -> dict[str, Any]:

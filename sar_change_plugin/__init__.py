@@ -1,10 +1,27 @@
-"""SAR Change: change maps, land cover and subsidence from radar images."""
+"""SAR Change: change maps, floods, land cover and subsidence from radar images.
+
+In QGIS it is a plugin. Elsewhere, `run` goes from files to files, and `arrays` has the main
+methods for NumPy and xarray.
+"""
 
 from __future__ import annotations
 
+from typing import Any
+
 
 def classFactory(iface: object) -> object:
-    """Entry point that QGIS calls. The import is late so that `core` works without QGIS."""
+    """Entry point that QGIS calls. The import is late so that the rest works without QGIS."""
     from .plugin import Plugin
 
-    return Plugin()
+    return Plugin(iface)
+
+
+def run(algorithm: str, /, **parameters: Any) -> dict[str, Any]:
+    """Run any algorithm from files to files, with the names of the reference in either case.
+
+    `run("detectchange", before="a.tif", after="b.tif", output="change.tif")` returns the outputs
+    by their names. It warns as Python does, logs to "sar_change", and raises `InputError`.
+    """
+    from ._running import run_in_python
+
+    return run_in_python(algorithm, parameters)

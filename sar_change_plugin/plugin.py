@@ -1,22 +1,26 @@
-"""Adds the provider to Processing, and takes it away again."""
+"""Adds the provider to Processing and the menu to the desktop, and takes them away again."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from .about import PLUGIN_FOLDER
+from .core._text import CONTEXT, translate_with
 
 
 class Plugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any = None) -> None:
+        self._iface = iface
         self._provider: Any = None
-        self._menu_actions: list[Any] = []
+        self.desktop: Any = None
         self._translator = QTranslator()
         if self._translator.load(f"sarchange_{QgsApplication.locale()}", f"{PLUGIN_FOLDER}/i18n"):
             QCoreApplication.installTranslator(self._translator)
+        translate_with(partial(QCoreApplication.translate, CONTEXT))
 
     def initProcessing(self) -> None:
         # Imported after the translator is installed: algorithms translate their texts on import.
@@ -29,22 +33,16 @@ class Plugin:
                 self._provider.algorithmsLoaded.emit()
 
     def initGui(self) -> None:
-        from .modeler_action import OpenInModeler
-
         self.initProcessing()
-        self._menu_actions = [OpenInModeler()]
-        _context_menu().registerProviderContextMenuActions(self._menu_actions)
+        if self._iface is not None:
+            from .desktop.menu import Desktop
+
+            self.desktop = Desktop(self._iface)
 
     def unload(self) -> None:
-        if self._menu_actions:
-            _context_menu().deregisterProviderContextMenuActions(self._menu_actions)
+        if self.desktop is not None:
+            self.desktop.unload()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("sarchange")
-        self._provider, self._menu_actions = None, []
+        self._provider = self.desktop = None
         QCoreApplication.removeTranslator(self._translator)
-
-
-def _context_menu() -> Any:
-    from processing.gui.ProviderActions import ProviderContextMenuActions
-
-    return ProviderContextMenuActions

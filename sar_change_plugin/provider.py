@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -14,8 +15,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from .about import PLUGIN_FOLDER, version
 from .algorithms import find_algorithms
-from .algorithms._framework.destinations import parse_destination
-from .workflows import find_workflows
+from .toolbox._host import destination_of
+from .toolbox.tool import Tool
+from .toolbox.workflows import find_workflows
 
 
 class Provider(QgsProcessingProvider):
@@ -39,6 +41,13 @@ class Provider(QgsProcessingProvider):
 
         return offered_extensions()
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks for this in place of the extensions."""
+        from .io.writing.formats import driver_for
+
+        ends = self.supportedOutputRasterLayerExtensions()
+        return [*((driver_for(Path(f"a.{end}")), end) for end in ends), ("COG", "tif")]
+
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return ["gpkg", "shp", "geojson"]
 
@@ -55,19 +64,19 @@ class Provider(QgsProcessingProvider):
         text = getattr(value, "sink", None)
         text = text.staticValue() if text else value
         if parameter.type() == "vectorDestination" and isinstance(text, str):
-            suffix = parse_destination(text).path.suffix.lower().lstrip(".")
+            suffix = destination_of(text).path.suffix.lower().lstrip(".")
             if suffix in self.supportedOutputVectorLayerExtensions():
                 return True, ""
         if parameter.type() == "rasterDestination" and isinstance(text, str):
             from .io.writing.formats import driver_for
 
-            if driver_for(parse_destination(text).path):
+            if driver_for(destination_of(text).path):
                 return True, ""
         return super().isSupportedOutputValue(value, parameter, context)
 
     def loadAlgorithms(self) -> None:
         for algorithm in find_algorithms():
-            self.addAlgorithm(algorithm())
+            self.addAlgorithm(Tool(algorithm()))
         if QgsApplication.processingRegistry().providerById(self.id()):
             self.add_workflows()
 

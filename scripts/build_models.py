@@ -168,7 +168,7 @@ def earthquake_damage() -> None:
 
 def subsidence() -> None:
     flow = Workflow(
-        "Subsidence from three passes",
+        "Coregister three passes and measure their motion",
         "Coregisters two stripmap SLC images to a reference and measures the ground's movement. "
         "Try it on the slc images from the example data, with baselines of 150 m and -60 m.",
     )

@@ -19,7 +19,8 @@ def build(folder: Path) -> Path:
         for path in sorted((ROOT / PACKAGE).rglob("*")):
             if path.suffix in _SHIPPED:
                 archive.write(path, path.relative_to(ROOT))
-        for name in ("metadata.txt", "LICENSE", "README.md"):
+        manual = (path.relative_to(ROOT).as_posix() for path in sorted(ROOT.glob("docs/**/*.*")))
+        for name in ("metadata.txt", "LICENSE", "README.md", *manual):
             archive.write(ROOT / name, f"{PACKAGE}/{name}")
     return target
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._jit import kernel
+from . import _stand_ins
+from ._jit import kernel, kernel_or
 
 
 @kernel
@@ -110,7 +111,7 @@ def box_moments(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray,
     )
 
 
-@kernel
+@kernel_or(_stand_ins.box_mean)
 def box_mean(image: np.ndarray, window: int) -> np.ndarray:
     """Float32 mean of the valid pixels in each window; NaN where the pixel itself is NaN."""
     sums, counts = box_sum(zeroed(image), window, window), valid_counts(image, window, window)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._jit import kernel
+from . import _stand_ins
+from ._jit import kernel_or
 
 
-@kernel
+@kernel_or(_stand_ins.counts)
 def counts(values: np.ndarray, start: float, per_unit: float, bins: int) -> np.ndarray:
     result = np.zeros(bins, np.int64)
     for value in values:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import _stand_ins
 from ._box import box_sum, valid_counts, zeroed
-from ._jit import kernel
+from ._jit import kernel, kernel_or
 
 
 def gaussian_taps(sigma: float) -> np.ndarray:
@@ -45,7 +46,7 @@ def unbridged(filtered: np.ndarray, image: np.ndarray) -> np.ndarray:
     return inner + image * np.float32(0)
 
 
-@kernel
+@kernel_or(_stand_ins.correlate_down)
 def correlate_down(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     height, width = image.shape
     result = np.zeros((height, width), np.float32)
@@ -62,7 +63,7 @@ def correlate_down(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     return result
 
 
-@kernel
+@kernel_or(_stand_ins.correlate_across)
 def correlate_across(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     height, width = image.shape
     result = np.zeros((height, width), np.float32)
@@ -77,7 +78,7 @@ def correlate_across(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarra
     return result
 
 
-@kernel
+@kernel_or(_stand_ins.local_maximum)
 def local_maximum(image: np.ndarray, radius: int) -> np.ndarray:
     """Over a square of 2 × radius + 1, ignoring NaN and never below zero."""
     height, width = image.shape

@@ -10,14 +10,23 @@ And a loop writes to few arrays, or the compiler gives up on proving that they d
 
 from __future__ import annotations
 
+import glob
+import os
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Callable, TypeVar
+from functools import wraps
+from typing import Any, Callable, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_STAND_IN_SECONDS = 3.0
+_spent, _thread = [0.0], threading.local()
 
 
 def kernel(function: _Function) -> _Function:
@@ -27,6 +36,46 @@ def kernel(function: _Function) -> _Function:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable, so every session compiles anew
         return numba.njit(**options)(function)
+
+
+def kernel_or(stand_in: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """`kernel`, for one that only Python calls. `stand_in` gives the same result with NumPy.
+
+    Compiling takes far longer than a small image does. So a kernel that was never compiled leaves
+    the work to its stand-in, until the stand-ins have had a few seconds between them.
+    """
+
+    def decorate(function: _Function) -> _Function:
+        compiled: Any = kernel(function)
+        stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}-"
+        folder = compiled.stats.cache_path
+        is_cached = bool(folder and glob.glob(os.path.join(glob.escape(folder), f"{stem}*.nbi")))
+
+        @wraps(function)
+        def either(*arguments: Any) -> Any:
+            is_due = _spent[0] > _STAND_IN_SECONDS or getattr(_thread, "compiles", False)
+            if is_cached or is_due or compiled.signatures:
+                return compiled(*arguments)
+            start = time.thread_time()
+            with np.errstate(all="ignore"):
+                result = stand_in(*arguments)
+            _spent[0] += time.thread_time() - start
+            return result
+
+        either.__dict__.update(compiled=compiled, stand_in=stand_in)
+        return cast("_Function", either)
+
+    return decorate
+
+
+@contextmanager
+def without_stand_ins() -> Iterator[None]:
+    """On this thread, in order to have the kernels compiled."""
+    _thread.compiles = True
+    try:
+        yield
+    finally:
+        _thread.compiles = False
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ._text import tr
 from .classify.codes import check_code
 from .errors import InputError
 from .rasters import Raster, common_size, read
@@ -125,8 +126,10 @@ def confusion(
         _check_class_count(len({found for _, found in pairs}), "map")
     if not pairs:
         raise InputError(
-            "The map and the truth have no valid pixel in common. Check that they cover the same "
-            "ground, and check their nodata values."
+            tr(
+                "The map and the truth have no valid pixel in common. Check that they cover the "
+                "same ground, and check their nodata values."
+            )
         )
     return _from_pairs(pairs)
 
@@ -140,7 +143,10 @@ def _classes_in(values: np.ndarray, name: str) -> tuple[list[int], np.ndarray]:
     labels = np.unique(values)
     if (labels != np.round(labels)).any():
         raise InputError(
-            f"The {name} holds fractions, so it is not a class map. Threshold or classify it first."
+            tr(
+                "The {name} holds fractions, so it is not a class map. Threshold or classify it "
+                "first."
+            ).format(name=name)
         )
     _check_class_count(len(labels), name)
     check_code(labels.max(initial=0))
@@ -150,8 +156,10 @@ def _classes_in(values: np.ndarray, name: str) -> tuple[list[int], np.ndarray]:
 def _check_class_count(count: int, name: str) -> None:
     if count > MAX_CLASSES:
         raise InputError(
-            f"The {name} has more than {MAX_CLASSES} different values, so it is not a class map. "
-            "Threshold or classify it first."
+            tr(
+                "The {name} has more than {max_classes} different values, so it is not a class "
+                "map. Threshold or classify it first."
+            ).format(name=name, max_classes=MAX_CLASSES)
         )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._checks import check_positive
+from ._text import tr
 from .errors import InputError
 from .rasters import Lazy, Raster, windowed
 from .tiling import Window
@@ -40,8 +41,10 @@ def ers_incidence(
     orbit = radius + altitude
     if not all(altitude < edge < np.sqrt(orbit**2 - radius**2) for edge in (near, far)):
         raise InputError(
-            "The slant ranges must lie between the satellite's altitude and its horizon. Give all "
-            "of them in kilometres."
+            tr(
+                "The slant ranges must lie between the satellite's altitude and its horizon. Give "
+                "all of them in kilometres."
+            )
         )
     ends = np.arccos((orbit**2 + radius**2 - np.array([near, far]) ** 2) / (2 * orbit * radius))
     ranges = np.sqrt(
@@ -64,8 +67,11 @@ def calibrate_sentinel1(
     rows, columns = squared_counts.shape
     if first_pixel + columns > table.width:
         raise InputError(
-            f"The image reaches column {first_pixel + columns}, but the calibration table is for "
-            f"{table.width}. Use the table of the same swath, and the image before any resampling."
+            tr(
+                "The image reaches column {first_pixel}, but the calibration table is for "
+                "{table_width}. Use the table of the same swath, and the image before any "
+                "resampling."
+            ).format(first_pixel=first_pixel + columns, table_width=table.width)
         )
     wanted = np.arange(columns) + first_pixel
     gains = np.float32([np.interp(wanted, *vector) for vector in zip(table.pixels, table.gains)])

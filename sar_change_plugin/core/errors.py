@@ -1,5 +1,7 @@
 """The errors that users can act on. Anything else that is raised is a bug."""
 
+from ._text import tr
+
 
 class InputError(ValueError):
     """The data or a setting cannot be used. The message names the cause and the remedy."""
@@ -8,8 +10,10 @@ class InputError(ValueError):
 class NoValidPixels(InputError):
     def __init__(self, *_: object) -> None:
         super().__init__(
-            "There are no valid pixels to work on: everything is nodata in at least one input. "
-            "Check the extents, bands and nodata values."
+            tr(
+                "There are no valid pixels to work on: everything is nodata in at least one input. "
+                "Check the extents, bands and nodata values."
+            )
         )
 
 

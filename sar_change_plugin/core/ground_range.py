@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ._text import tr
 from .errors import InputError
 from .rasters import Lazy, Raster, read
 from .tiling import Window
@@ -30,14 +31,18 @@ class Swath:
 
     def __post_init__(self) -> None:
         if not self.spacing:
-            raise InputError("The slant range spacing cannot be zero. See the product's header.")
+            raise InputError(
+                tr("The slant range spacing cannot be zero. See the product's header.")
+            )
         ends = self._ranges(np.array([0, self.columns]))
         horizon = np.sqrt(self.altitude * (self.altitude + 2 * self.earth_radius))
         if not (self.altitude < ends.min() and ends.max() < horizon):
             raise InputError(
-                f"The slant ranges, {ends.min() / 1000:.1f} to {ends.max() / 1000:.1f} km, must "
-                "lie between the sensor's altitude and its horizon. Give the range and the "
-                "altitude in kilometres, and the spacing in metres."
+                tr(
+                    "The slant ranges, {ends:.1f} to {ends2:.1f} km, must lie between the sensor's "
+                    "altitude and its horizon. Give the range and the altitude in kilometres, and "
+                    "the spacing in metres."
+                ).format(ends=ends.min() / 1000, ends2=ends.max() / 1000)
             )
 
     @property
@@ -57,8 +62,10 @@ class Swath:
         count = int(np.ceil(self.width / ground_spacing - 1e-6))
         if not 1 / _MOST_STRETCH <= count / self.columns <= _MOST_STRETCH:
             raise InputError(
-                f"A ground spacing of {ground_spacing:g} m is too far from the image's own, about "
-                f"{self.width / self.columns:.3g} m. Give it in metres, or leave it empty."
+                tr(
+                    "A ground spacing of {ground_spacing:g} m is too far from the image's own, "
+                    "about {width:.3g} m. Give it in metres, or leave it empty."
+                ).format(ground_spacing=ground_spacing, width=self.width / self.columns)
             )
         steps = np.minimum(np.arange(count + 1) * ground_spacing, self.width)
         arcs = self._from_nadir(0) + np.sign(self.spacing) * steps

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ._text import tr
 from .errors import InputError
 from .rasters import Lazy, Raster, read
 from .tiling import Window
@@ -18,7 +19,11 @@ def multilook(image: Raster, rows: int, columns: int) -> Lazy:
     Blocks at the bottom and right edges may be smaller, so no pixel is dropped.
     """
     if not (1 <= rows <= MAX_LOOKS and 1 <= columns <= MAX_LOOKS):
-        raise InputError(f"Looks must be from 1 to {MAX_LOOKS} each way, not {rows} × {columns}.")
+        raise InputError(
+            tr("Looks must be from 1 to {max_looks} each way, not {rows} × {columns}.").format(
+                max_looks=MAX_LOOKS, rows=rows, columns=columns
+            )
+        )
     *bands, height, width = image.shape
     dtype = np.complex64 if image.dtype.kind == "c" else np.float32
 

@@ -9,6 +9,7 @@ import numpy as np
 from ._box import box_mean
 from ._checks import check_window
 from ._jit import kernel
+from ._text import tr
 from .errors import InputError
 from .radiometry import Scale, dark_floor, decibels
 from .rasters import Lazy, Raster, pointwise, windowed
@@ -32,12 +33,16 @@ def multitemporal_filter(
     check_window(window)
     if len(dates) < 2:
         raise InputError(
-            "A multitemporal filter needs images of two or more dates. Add a date, or use the "
-            "speckle filter for one image."
+            tr(
+                "A multitemporal filter needs images of two or more dates. Add a date, or use the "
+                "speckle filter for one image."
+            )
         )
     count = len(dates[0])
     if not count or any(len(date) != count for date in dates):
-        raise InputError("The dates differ in their polarisations. Give the same ones for each.")
+        raise InputError(
+            tr("The dates differ in their polarisations. Give the same ones for each.")
+        )
     images = [image for date in dates for image in date]
 
     def filter_tiles(*tiles: np.ndarray) -> np.ndarray:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._jit import kernel
+from . import _stand_ins
+from ._jit import kernel, kernel_or
 from .rasters import Lazy, Raster, read
 from .tiling import Runner, Window, whole
 
@@ -106,7 +107,7 @@ def _join_seams(
 ) -> np.ndarray:
     """The scene-wide patch number of every tile's every label."""
     index_at = {(window.top, window.left): index for index, window in enumerate(windows)}
-    parents = np.arange(starts[-1], dtype=np.int32)
+    links = [np.zeros((2, 0), np.int64)]
     for index, window in enumerate(windows):
         above, before = (window.top - side, window.left), (window.top, window.left - side)
         for rim, place in ((0, above), (2, before)):
@@ -115,12 +116,12 @@ def _join_seams(
                 touching = (own >= 0) & (facing >= 0)
                 own, facing = own[touching] + starts[index], facing[touching] + starts[other]
                 alike = classes[own] == classes[facing]
-                _unite_all(parents, own[alike], facing[alike])
-    _renumber(parents)
-    return parents
+                links.append(np.array([own[alike], facing[alike]]))
+    first, second = np.hstack(links)
+    return _joined(int(starts[-1]), first.copy(), second.copy())
 
 
-@kernel
+@kernel_or(_stand_ins.label)
 def _label(classes: np.ndarray) -> tuple[np.ndarray, int]:
     height, width = classes.shape
     labels = np.full((height, width), -1, np.int32)
@@ -148,7 +149,7 @@ def _label(classes: np.ndarray) -> tuple[np.ndarray, int]:
     return labels, count
 
 
-@kernel
+@kernel_or(_stand_ins.totals)
 def _totals(labels: np.ndarray, count: int, tile: np.ndarray) -> np.ndarray:
     totals = np.zeros((count, len(tile) + 1))
     for row in range(labels.shape[0]):
@@ -162,7 +163,7 @@ def _totals(labels: np.ndarray, count: int, tile: np.ndarray) -> np.ndarray:
     return totals
 
 
-@kernel
+@kernel_or(_stand_ins.areas)
 def _areas(labels: np.ndarray, count: int, classes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     areas, between = np.zeros(count + 1), 0.0
     for row in range(labels.shape[0]):
@@ -187,10 +188,14 @@ def _unite(parents: np.ndarray, first: int, second: int) -> None:
     parents[max(first, second)] = min(first, second)
 
 
-@kernel
-def _unite_all(parents: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+@kernel_or(_stand_ins.joined)
+def _joined(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The number of each item's set, once each first is united with its second."""
+    parents = np.arange(count).astype(np.int32)
     for index in range(len(first)):
-        _unite(parents, np.int64(first[index]), np.int64(second[index]))
+        _unite(parents, first[index], second[index])
+    _renumber(parents)
+    return parents
 
 
 @kernel

@@ -12,7 +12,9 @@ from collections.abc import Sequence
 from typing import Any, Callable, Protocol
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from ._text import tr
 from .errors import InputError
 from .tiling import Runner, Window, whole
 
@@ -31,8 +33,10 @@ class Raster(Protocol):
     def __getitem__(self, key: Any) -> np.ndarray: ...
 
 
-class Lazy:
-    """A raster whose pixels come from `produce(window)`."""
+class Lazy(NDArrayOperatorsMixin):
+    """A raster whose pixels come from `produce(window)`. Arithmetic and comparisons compute it."""
+
+    __hash__ = object.__hash__
 
     def __init__(
         self, produce: Callable[[Window], np.ndarray], shape: Sequence[int], dtype: Any = np.float32
@@ -43,6 +47,8 @@ class Lazy:
         self.dtype = np.dtype(dtype)
 
     def __getitem__(self, key: Any) -> np.ndarray:
+        if not _is_window(key, self.ndim):
+            return np.asarray(self)[key]
         *bands, rows, columns = key
         top, bottom, row_step = rows.indices(self.shape[-2])
         left, right, column_step = columns.indices(self.shape[-1])
@@ -54,6 +60,15 @@ class Lazy:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.asarray(Runner().compute(self), dtype)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        arrays = (np.asarray(one) if isinstance(one, Lazy) else one for one in inputs)
+        return getattr(ufunc, method)(*arrays, **options)
+
+
+def _is_window(key: Any, ndim: int) -> bool:
+    is_full = isinstance(key, tuple) and len(key) > 1 and (len(key) == ndim or key[0] is ...)
+    return is_full and all(isinstance(one, slice) and (one.step or 1) > 0 for one in key[-2:])
 
 
 def windowed(
@@ -97,8 +112,11 @@ def read(raster: Raster, window: Window) -> np.ndarray:
 
     Byte arrays are class maps: 255 becomes NaN. Convert 8-bit pictures to float first.
     """
-    pixels = np.asarray(raster[window.key])
+    given = raster[window.key]
+    pixels = np.asarray(given)
     tile = np.require(pixels, np.complex64 if pixels.dtype.kind == "c" else np.float32, "CW")
+    if hasattr(given, "mask") and np.ma.isMaskedArray(given):
+        tile = np.where(np.ma.getmaskarray(given), np.float32(np.nan), tile)
     if pixels.dtype == np.uint8:
         tile[pixels == NODATA_CLASS] = np.nan
     return tile
@@ -116,10 +134,22 @@ def valid_pixels(tile: np.ndarray) -> np.ndarray:
 
 def common_size(*rasters: Raster) -> tuple[int, int]:
     """The rows and columns that all of the rasters must have."""
+    for shape in (getattr(one, "shape", ()) for one in rasters):
+        if len(shape) not in (2, 3):
+            raise InputError(
+                tr(
+                    "An image must be an array of (rows, columns), not of shape {shape}. Where a "
+                    "list of images is asked for, put a single one in brackets."
+                ).format(shape=shape)
+            )
     sizes = {(raster.shape[-2], raster.shape[-1]) for raster in rasters}
     if len(sizes) != 1:
         listed = " and ".join(f"{columns} × {rows}" for rows, columns in sorted(sizes))
-        raise InputError(f"The images must have one size, not {listed}. Put them on one grid.")
+        raise InputError(
+            tr("The images must have one size, not {listed}. Put them on one grid.").format(
+                listed=listed
+            )
+        )
     return sizes.pop()
 
 

@@ -127,6 +127,10 @@ class Runner:
 
         return [part(start, end) for start, end in zip(ends, ends[1:])]
 
+    def evenly(self, count: int) -> list[Runner]:
+        """`split`, for steps that take equally long."""
+        return self.split(*[1] * count)
+
     def silent(self) -> Runner:
         """A runner for work too brief to count as progress."""
         return replace(self, progress=lambda fraction: None)

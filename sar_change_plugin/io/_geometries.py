@@ -81,3 +81,9 @@ def polygon_mapper(grid: Grid) -> Callable[[ogr.Geometry], ogr.Geometry]:
 def _straight_pixels(grid: Grid) -> float:
     """How far a line of pixels can be taken as straight on a curved grid."""
     return min(max(max(grid.shape) / 128, 1), 16)
+
+
+def point_wkb(x: float, y: float) -> bytes:
+    point = ogr.Geometry(ogr.wkbPoint)
+    point.AddPoint_2D(x, y)
+    return bytes(point.ExportToWkb())

@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 from osgeo import gdal
 
+from ..core._text import tr
 from ..core.errors import InputError
 from ._gdal import failing_as
 
@@ -37,7 +38,7 @@ class _Curved:
         with failing_as("{reason}"):
             self._transformer = gdal.Transformer(holder, None, options)
         if not getattr(self._transformer, "this", None):
-            raise InputError("GDAL made no transformer")
+            raise InputError(tr("GDAL made no transformer"))
         self._lock = threading.Lock()
 
     def to_map(self, columns: np.ndarray, rows: np.ndarray) -> Pair:

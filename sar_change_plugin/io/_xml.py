@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
+from ..core._text import tr
 from ..core.errors import InputError
 from ._gdal import failing_as
 
@@ -23,7 +24,11 @@ class Node:
     def parsed(cls, content: bytes) -> Node:
         """The document, whose child is the root."""
         if len(content) > MOST_BYTES or content.count(b"<") > MOST_TAGS:
-            raise ValueError(f"it has over {MOST_BYTES >> 20} MB or {MOST_TAGS:,} tags")
+            raise ValueError(
+                tr("it has over {most_bytes} MB or {most_tags:,} tags").format(
+                    most_bytes=MOST_BYTES >> 20, most_tags=MOST_TAGS
+                )
+            )
         text = content.decode("ascii", "ignore")  # GDAL quotes half characters
         try:
             with failing_as("{reason}"):
@@ -31,7 +36,7 @@ class Node:
         except InputError as error:
             raise ValueError(str(error)[:200]) from None
         if not tree:
-            raise ValueError("it is empty")
+            raise ValueError(tr("it is empty"))
         return cls([None, "", tree] if tree[1] else tree)
 
     def all(self, path: str) -> list[Node]:
@@ -43,7 +48,9 @@ class Node:
 
     def one(self, path: str) -> Node:
         if not (found := self.all(path)):
-            raise ValueError(f"it has no {path.rpartition('/')[2]}")
+            raise ValueError(
+                tr("it has no {rpartition}").format(rpartition=path.rpartition("/")[2])
+            )
         return found[0]
 
     def text(self, path: str) -> str:
@@ -61,5 +68,5 @@ class Node:
 def numbers_in(words: list[str]) -> np.ndarray:
     values = np.array([float(word) for word in words])
     if not len(values) or not (np.abs(values) < 1e12).all():
-        raise ValueError("numbers are missing or out of range")
+        raise ValueError(tr("numbers are missing or out of range"))
     return values

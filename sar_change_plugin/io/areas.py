@@ -37,6 +37,16 @@ def pixel_areas(grid: Grid) -> Lazy | None:
     return Lazy(produce, grid.shape)
 
 
+def metres_across(grid: Grid) -> float | None:
+    """The grid's width, by the pixel in its middle."""
+    if pixel_areas(grid) is None:
+        return None
+    x, y = grid.columns / 2, grid.rows / 2
+    return (
+        grid.columns * float(ground_lengths(np.array([[x - 0.5, y, x + 0.5, y]]), grid)[0]) or None
+    )
+
+
 def ground_lengths(edges: np.ndarray, grid: Grid) -> np.ndarray:
     """Metres, for rows of column, row, column, row; pixels where there are no `pixel_areas`."""
     if not len(edges) or pixel_areas(grid) is None:

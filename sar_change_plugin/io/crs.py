@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 from osgeo import gdal, osr
 
-from ._gdal import spatial_reference
+from ..core.errors import InputError
+from ._gdal import failing_as, spatial_reference
 
 _CYLINDRICAL = ("Mercator_1SP", "Mercator_2SP", "Equirectangular", "Cylindrical_Equal_Area")
 _HALF_TURN = 0.5 + 1e-9  # both edges of a map of the world stay where they are
@@ -18,6 +20,16 @@ def crs_of_epsg(code: int) -> str:
     reference = osr.SpatialReference()
     reference.ImportFromEPSG(code)
     return reference.ExportToWkt()
+
+
+def crs_of_text(text: str) -> str:
+    """From a code, WKT or a PROJ string; empty if it is none of them."""
+    reference = osr.SpatialReference()
+    if "://" not in text:  # GDAL would fetch it
+        with suppress(InputError), failing_as("{reason}"):
+            if not reference.SetFromUserInput(text):
+                return reference.ExportToWkt()
+    return ""
 
 
 def same_crs(first: str, second: str) -> bool:

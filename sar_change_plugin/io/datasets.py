@@ -10,12 +10,13 @@ from typing import Callable
 
 from osgeo import gdal
 
+from ..core._text import tr
 from ..core.errors import InputError
 from ._gdal import configured, failing_as
 
 _LARGEST_HEADER = 64 * 2**20
 _RAW_DRIVERS = ("ENVI", "ISCE", "ROI_PAC")
-_CANNOT_OPEN = (
+_CANNOT_OPEN = tr(
     "cannot be opened as a raster ({reason}). Check the path, and that the file is complete."
 )
 
@@ -109,5 +110,7 @@ def _check_raw_size(dataset: gdal.Dataset, path: str) -> None:
     compressed = dataset.GetMetadataItem("file_compression", "ENVI") == "1"
     if not compressed and gdal.VSIStatL(path).size < _uncompressed_bytes(dataset):
         raise InputError(
-            f"{path} is truncated: it is shorter than its header says. Copy or export it again."
+            tr(
+                "{path} is truncated: it is shorter than its header says. Copy or export it again."
+            ).format(path=path)
         )

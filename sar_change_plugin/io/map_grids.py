@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core._text import tr
 from ..core.errors import InputError
 from ._gdal import spatial_reference
 from .crs import crs_of_epsg, full_turn, nearest_turn, reproject
@@ -70,7 +71,9 @@ def snapped(bounds: Bounds, crs: str, metres: float) -> Grid:
     rows, columns = max(int(north - south), 1), max(int(east - west), 1)
     if rows * columns > MOST_PIXELS:
         raise InputError(
-            f"The map would have {columns:,} × {rows:,} pixels, and the limit is "
-            f"{MOST_PIXELS:,.0f}. Give a coarser resolution or an extent, and check the CRS."
+            tr(
+                "The map would have {columns:,} × {rows:,} pixels, and the limit is "
+                "{most_pixels:,.0f}. Give a coarser resolution or an extent, and check the CRS."
+            ).format(columns=columns, rows=rows, most_pixels=MOST_PIXELS)
         )
     return Grid(rows, columns, (west * step, step, 0, north * step, 0, -step), crs)

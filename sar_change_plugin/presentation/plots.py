@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,6 +21,7 @@ from .styles import DISTINCT, GREY, Classes, Style, rgba
 
 _DRAWING = threading.Lock()  # Matplotlib's fonts and caches are shared between runs
 _MOST_LEGEND_ENTRIES = 16
+_LABEL_BOX = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
 
 
 class Mark(NamedTuple):
@@ -53,7 +54,7 @@ class Series(NamedTuple):
     colour: str | None = None
 
 
-def maps(*panels: Panel) -> bytes:
+def maps(*panels: Panel, metres_across: float | None = None) -> bytes:
     """Pictures side by side, each with its legend."""
     rows, columns = panels[0].pixels.shape
     width = min(9.6 / len(panels), 5)
@@ -75,6 +76,8 @@ def maps(*panels: Panel) -> bytes:
                     bar = axes.inset_axes([0.1, below, 0.8, 0.035])
                     figure.colorbar(drawn, bar, orientation="horizontal", label=_plain(panel.unit))
             _draw_marks(axes, panel.marks)
+            if metres_across and panel.extent is None:
+                _draw_scale(axes, metres_across)
     return png.getvalue()
 
 
@@ -93,6 +96,14 @@ def lines(x_label: str, y_label: str, *series: Series, zero_based: bool = False)
         if zero_based:
             axes.set_ylim(bottom=0)
     return png.getvalue()
+
+
+def chart(fill: Callable[[Any], None], kind: str) -> bytes:
+    """Whatever `fill` draws on the axes, as a file of this kind."""
+    content = io.BytesIO()
+    with _chart(content, "", "", kind) as axes:
+        fill(axes)
+    return content.getvalue()
 
 
 def links(segments: Iterable[Iterable[tuple[Any, float]]]) -> Series:
@@ -120,6 +131,19 @@ def histogram(
     return png.getvalue()
 
 
+def _draw_scale(axes: Any, metres_across: float) -> None:
+    power = 10 ** np.floor(np.log10(metres_across / 3))
+    metres = max(step * power for step in (1, 2, 5) if step * power < 1.001 * metres_across / 3)
+    label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    ends, level = np.array([0.04, 0.04 + metres / metres_across]), [0.04, 0.04]
+    for colour, width, cap in (("white", 5, "projecting"), ("black", 2.5, "butt")):
+        axes.plot(
+            ends, level, color=colour, linewidth=width, solid_capstyle=cap, transform=axes.transAxes
+        )
+    place = (ends.mean(), level[0]), (0, 5), "axes fraction", "offset points"
+    axes.annotate(label, *place, ha="center", fontsize=8, bbox=_LABEL_BOX)
+
+
 def _draw_marks(axes: Any, marks: Sequence[Mark]) -> None:
     look = {"color": "black", "markerfacecolor": "white", "markeredgewidth": 1.5, "markersize": 7}
     for mark in marks:
@@ -134,7 +158,7 @@ def _draw_marks(axes: Any, marks: Sequence[Mark]) -> None:
             "offset points",
             ha="right" if is_right else "left",
             fontsize=8,
-            bbox={"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1},
+            bbox=_LABEL_BOX,
         )
 
 
@@ -156,8 +180,8 @@ def _draw_classes(axes: Any, pixels: np.ndarray, style: Classes) -> None:
 
 
 @contextmanager
-def _chart(png: io.BytesIO, x_label: str, y_label: str) -> Iterator[Any]:
-    with _figure(png, 7.5, 3.6) as figure:
+def _chart(png: io.BytesIO, x_label: str, y_label: str, kind: str = "png") -> Iterator[Any]:
+    with _figure(png, 7.5, 3.6, kind) as figure:
         axes = figure.subplots()
         axes.set(xlabel=_plain(x_label), ylabel=_plain(y_label))
         axes.spines["top"].set_visible(False)
@@ -168,14 +192,14 @@ def _chart(png: io.BytesIO, x_label: str, y_label: str) -> Iterator[Any]:
 
 
 @contextmanager
-def _figure(png: io.BytesIO, width: float, height: float) -> Iterator[Figure]:
+def _figure(png: io.BytesIO, width: float, height: float, kind: str = "png") -> Iterator[Figure]:
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((width, height), dpi=110)
         FigureCanvasAgg(figure)
         figure.subplots_adjust(left=0.02, right=0.98, wspace=0.15)
         yield figure
-        figure.savefig(png, format="png", bbox_inches="tight")
+        figure.savefig(png, format=kind, bbox_inches="tight")
 
 
 def _plain(text: str) -> str:

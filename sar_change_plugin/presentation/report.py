@@ -6,6 +6,7 @@ import base64
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from typing import Any
 
 _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2530; background: #fff;
@@ -22,12 +23,24 @@ tbody th { font-weight: 500 }
 .warning { background: #fff4dc; border-left: 4px solid #e69f00; padding: .4rem .8rem }
 figure { margin: 1rem 0 } img { max-width: 100% }
 figcaption, footer { color: #55606c; font-size: .9rem } footer { margin-top: 2rem }
+h1 + p { font-size: 1.15em }
+@page { margin: 18mm }
+@media print {
+  body { font-size: 10pt; max-width: none; margin: 0; padding: 0 }
+  .scroll { overflow-x: visible }
+  figure, tr, .warning { break-inside: avoid }
+  h1, h2 { break-after: avoid }
+  thead { display: table-header-group }
+  * { print-color-adjust: exact }
+}
 """
 
 
 class Report:
-    def __init__(self, title: str) -> None:
-        self._title = title
+    """metres_across: the width of its maps on the ground, if that is known."""
+
+    def __init__(self, title: str, metres_across: float | None = None) -> None:
+        self._title, self._metres_across = title, metres_across
         self._parts: list[str] = []
 
     def heading(self, text: str) -> None:
@@ -55,6 +68,12 @@ class Report:
             f"</thead><tbody>{''.join(line('td', row, row) for row in body)}</tbody></table></div>"
         )
 
+    def maps(self, *panels: Any) -> bytes:
+        """`plots.maps`, with scale bars."""
+        from . import plots
+
+        return plots.maps(*panels, metres_across=self._metres_across)
+
     def figure(self, png: bytes, caption: str) -> None:
         source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
         self._parts.append(
@@ -65,11 +84,13 @@ class Report:
     def html(self, warnings: Sequence[str], footer: str) -> str:
         title = escape(self._title)
         notes = [f'<p class="warning">{escape(warning)}</p>' for warning in warnings]
+        opening = int("".join(self._parts[:1]).startswith("<p>"))  # the answer
         return (
-            f'<!DOCTYPE html>\n<html><head><meta charset="utf-8"><title>{title}</title>'
+            '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'
+            f'<meta name="generator" content="SAR Change"><title>{title}</title>'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<style>{_CSS}</style></head><body><h1>{title}</h1>\n"
-            + "\n".join(notes + self._parts)
+            + "\n".join(self._parts[:opening] + notes + self._parts[opening:])
             + f"\n<footer>{escape(footer)}</footer></body></html>\n"
         )
 
@@ -98,5 +119,5 @@ def area(metres: float) -> str:
 
 def _is_numeric(cell: object) -> bool:
     if isinstance(cell, str):
-        return cell == "–" or cell.endswith((" %", "m²", " ha"))
+        return cell == "–" or cell.endswith((" %", " ha"))
     return cell is None or isinstance(cell, numbers.Real)

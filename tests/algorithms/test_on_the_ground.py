@@ -46,8 +46,8 @@ def only_polygon(path):
 
 
 def reported(path):
-    found = re.findall(r">([\d,.]+) km²", Path(path).read_text("utf-8"))
-    return [float(text.replace(",", "")) * 1e6 for text in found]
+    found = re.findall(r'">([\d,.]+) ha', Path(path).read_text("utf-8"))
+    return [float(text.replace(",", "")) * 1e4 for text in found]
 
 
 def test_a_wide_area(qgis, random):

@@ -58,7 +58,7 @@ def test_areas_and_lengths(qgis, pair, random, algorithm, kind):
 
     expected = np.array([sum(size(one.Intersection(p)) for p in patches) for one in shapes])
     rows = rows_of(results["AFFECTED"])
-    found = [row["hit_m2" if is_area else "hit_m"] for row in rows]
+    found = [1e4 * row["hit_ha"] if is_area else row["hit_m"] for row in rows]
     np.testing.assert_allclose(found, expected, rtol=1e-3, atol=0.05)
     shares = expected / [*map(size, shapes)]
     np.testing.assert_allclose([row["hit_share"] for row in rows], shares, atol=1e-3)

@@ -3,8 +3,12 @@ import subprocess
 import warnings
 from pathlib import Path
 
+import pytest
+from qgis.core import Qgis
+
 from scripts import build_zip
 from scripts.headless import qgis_environment
+from tests.support import table
 
 
 def desktop_output(folder):
@@ -26,7 +30,7 @@ def desktop_output(folder):
 def test_a_new_user_installs_the_zip_and_works_from_the_dialogs(tmp_path):
     """Screenshots of every step stay in the test's folder.
 
-    The desktop can die for a reason not yet found, so it gets a second try, and its stack is shown.
+    If the desktop itself dies, it gets a second try, and its stack is shown.
     """
     output = desktop_output(tmp_path)
     if not (tmp_path / "seen.json").exists():
@@ -42,6 +46,28 @@ def test_a_new_user_installs_the_zip_and_works_from_the_dialogs(tmp_path):
         "Line-of-sight displacement": "singlebandpseudocolor",
     }
     assert styled.items() <= seen["layers"].items()
-    assert list(seen["models"].values()) == [True] * 4
+    assert list(seen["models"].values()) == [True] * 5
     assert len(list(tmp_path.glob("batch?.tif"))) == 2
-    assert seen["unloaded"]
+    period = "2022-01-05 to 2023-03-13"
+    assert [own[:2] for own in seen["questions"].values()] == [
+        ["detectchange", "Change map"],
+        ["mapflood", "What was hit"],
+        ["workflowlandcover", "Land cover"],
+        ["workflowearthquakedamage", "Damage, 2024-03-01 to 2024-03-25"],
+        ["subsidencerate", seen["questions"]["How fast"][1]],
+    ]
+    assert f"Line-of-sight velocity, {period}" in seen["questions"]["How fast"]
+    assert seen["questions"]["What is flooded"][2] == "Flood map"
+    assert any(
+        name.startswith(f"Subsidence rate and time series, {period}") for name in seen["reports"]
+    )
+    bowl, still, flank = seen["rates"]
+    assert (seen["quantity"], bowl < flank < still) == ("Vertical displacement", True)
+    assert (bowl, still) == (pytest.approx(-80, abs=5), pytest.approx(0, abs=5))
+    assert seen["moved"][:2] == [pytest.approx(0, abs=1e-6), pytest.approx(80, abs=6)]
+    assert len(table(tmp_path / "history.csv")) == 3 * 13
+    assert "</svg>" in (tmp_path / "history.svg").read_text()
+    assert seen["follows_time"] == (Qgis.QGIS_VERSION_INT >= 33800)
+    assert seen["after_removal"][0] == []
+    assert "Add the time series" in seen["after_removal"][1]
+    assert (seen["reloaded"], any(seen["left"])) == (1, False)

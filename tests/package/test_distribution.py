@@ -92,7 +92,7 @@ def test_qgis_enums_are_scoped_as_qt_6_needs():
     ]
 
 
-def test_the_reference_is_up_to_date(provider):
+def test_the_reference_is_up_to_date():
     assert write_reference.REFERENCE.read_text() == write_reference.reference(), "run `make docs`"
 
 
@@ -104,7 +104,7 @@ def test_the_tests_that_the_methods_page_cites_exist():
 
 
 def test_texts_can_be_translated():
-    from sar_change_plugin.algorithms._framework.text import CONTEXT
+    from sar_change_plugin.core._text import CONTEXT
 
     assert "Detect change (recommended)" in write_translation.texts()
     assert f"<name>{CONTEXT}</name>" in write_translation.linguist_file()

@@ -15,8 +15,14 @@ _ALLOWED = {
     "io": {"io", "core"},
     "presentation": {"presentation", "core"},
     "algorithms": {"algorithms", "io", "presentation", "core", "about"},
+    "toolbox": {"toolbox", "algorithms", "io", "presentation", "core", "about"},
 }
-_FORBIDDEN = {"core": {"qgis", "osgeo"}, "io": {"qgis"}, "presentation": {"qgis", "osgeo"}}
+_FORBIDDEN = {
+    "core": {"qgis", "osgeo"},
+    "io": {"qgis"},
+    "presentation": {"qgis", "osgeo"},
+    "algorithms": {"qgis"},
+}
 
 
 def test_released_algorithms_are_unchanged(provider):
@@ -42,7 +48,7 @@ def test_every_algorithm_has_a_test_case(provider):
 
 
 def test_the_sensor_options_are_the_presets(provider):
-    assert sensor().options() == list(SENSORS)
+    assert list(sensor().options) == list(SENSORS)
 
 
 def test_everything_explains_itself(provider):

@@ -1,6 +1,7 @@
 """The real command line, the workflows, and installations that are not ideal."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -107,7 +108,8 @@ def test_loading_imports_nothing_heavy(tmp_path):
         "import sys; from qgis.core import QgsApplication; app = QgsApplication([], False)\n"
         "before = set(sys.modules); import sar_change_plugin\n"
         "plugin = sar_change_plugin.classFactory(None); plugin.initProcessing()\n"
-        "print(*{name.split('.')[0] for name in set(sys.modules) - before})"
+        "print(*{part for name in set(sys.modules) - before "
+        "for part in (name, name.split('.')[0])})"
     )
     loaded = subprocess.run(
         [sys.executable, "-c", script],
@@ -118,6 +120,7 @@ def test_loading_imports_nothing_heavy(tmp_path):
     ).stdout.split()
     assert "sar_change_plugin" in loaded
     assert not {"numpy", "scipy", "numba", "sklearn", "pywt", "matplotlib", "osgeo"} & set(loaded)
+    assert "sar_change_plugin.desktop" not in loaded
 
 
 def test_broken_packages_are_named_with_their_remedy(qgis, cases, tmp_path):
@@ -134,10 +137,10 @@ def test_broken_packages_are_named_with_their_remedy(qgis, cases, tmp_path):
     )
     output = {"OUTPUT": tmp_path / "out.tif"}
     with pytest.raises(
-        RuntimeError, match=r"^The Python package numba is .* does not load.*python3-numba"
+        RuntimeError, match=r"^The Python package numba is .* does not load.* install .*numba"
     ):
         process.run("detectchange", **cases["detectchange"].written(qgis), **output)
-    with pytest.raises(RuntimeError, match="pip install --user whirlwind-insar"):
+    with pytest.raises(RuntimeError, match=r'pip install .*"whirlwind-insar>='):
         process.run("unwrap", METHOD=2, **cases["unwrap"].written(qgis), **output)
     assert process.run("unwrap", **cases["unwrap"].written(qgis), **output)
 
@@ -173,10 +176,21 @@ os._exit(0)
 @pytest.mark.parametrize(
     ("platform", "words"), [("win32", "OSGeo4W Shell"), ("darwin", "QGIS.app")]
 )
-def test_advice_fits_the_platform_and_keeps_numpy(platform, words):
+def test_advice_fits_the_platform_and_keeps_numpy(provider, platform, words, monkeypatch):
+    monkeypatch.setattr(sys, "prefix", "/elsewhere")  # and not conda's
     advice = install_advice("sklearn", platform)
     assert words in advice
-    assert f"scikit-learn numpy=={np.__version__}" in advice
+    assert f'"scikit-learn>=1.0" numpy=={np.__version__}' in advice
+
+
+def test_a_package_that_is_too_old_is_named(qgis, monkeypatch):
+    import numba
+
+    monkeypatch.setattr(numba, "__version__", "0.50.1")
+    assert qgis.run("checkinstallation")["MISSING"] == "numba"
+    assert re.search(r'too old: it is 0.50.1.*"numba>=0.55" numpy==', qgis.warnings)
+    monkeypatch.setattr(sys, "version_info", (3, 9, 5))
+    assert "Python 3.11 or later" in install_advice("whirlwind")
 
 
 def test_kernels_compile_where_no_folder_is_writable(qgis, cases, tmp_path):

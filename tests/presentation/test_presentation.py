@@ -74,5 +74,5 @@ def test_many_classes_get_different_colours():
 
 
 def test_figures_read_well():
-    assert [area(n * 100) for n in (3, 250, 123456)] == ["300 m²", "2.5 ha", "12.35 km²"]
+    assert [area(n * 100) for n in (3, 250, 123456)] == ["0.03 ha", "2.5 ha", "1235 ha"]
     assert [percent(share) for share in (0.12345, 3e-6, np.nan)] == ["12.35 %", "0.0003 %", "–"]

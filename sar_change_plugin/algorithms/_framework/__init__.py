@@ -1,8 +1,8 @@
 """What every algorithm is built from."""
 
+from ...core._text import tr
 from ...io.needs import Need
 from .algorithm import Algorithm, Help
 from .job import Job
-from .text import tr
 
 __all__ = ["Algorithm", "Help", "Job", "Need", "tr"]

@@ -4,26 +4,20 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Iterable
-from html import escape
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingException,
-    QgsProcessingFeedback,
-    QgsProcessingOutputDefinition,
-)
-from qgis.PyQt.QtGui import QIcon
-
-from ...about import PLUGIN_FOLDER
 from ...core._dependencies import require
+from ...core._text import tr
 from ...core.errors import Cancelled, InputError, MissingDependency
+from .host import Host
 from .job import Job
+from .parameters import Definition
 from .radar_parameters import extent
-from .settings import problem_with
-from .text import tr
+from .settings import Settings
 
+FAILURES = Cancelled, InputError, MissingDependency, MemoryError, OSError
 GROUPS = {
     "prepare": tr("Prepare"),
     "texture": tr("Texture"),
@@ -48,7 +42,7 @@ class Help(NamedTuple):
         ]
 
 
-class Algorithm(QgsProcessingAlgorithm):
+class Algorithm:
     """A subclass describes itself, lists its parameters in `declare` and works in `execute`.
 
     Its id is the name of its file without underscores, and its group is the file's folder.
@@ -57,12 +51,12 @@ class Algorithm(QgsProcessingAlgorithm):
     title: ClassVar[str]
     keywords: ClassVar[str]
     help: ClassVar[Help]
-    needs: ClassVar[tuple[str, ...]] = ("numba",)  # checked before any work starts
+    needs: ClassVar[tuple[str, ...]] = ("numba", "scipy")  # checked before any work starts
     report_has_plots: ClassVar[bool] = True
     has_extent: ClassVar[bool] = True  # if it reads rasters; `job.inputs` then cuts them all
     shows_extent: ClassVar[bool] = False  # and not under the advanced parameters
 
-    def declare(self) -> Iterable[Any]:
+    def declare(self) -> Iterable[Definition]:
         """The parameters, and any outputs that are not files."""
         raise NotImplementedError
 
@@ -70,81 +64,54 @@ class Algorithm(QgsProcessingAlgorithm):
         """Do the work, and return the outputs that are not files."""
         raise NotImplementedError
 
-    def name(self) -> str:
-        return type(self).__module__.rpartition(".")[2].replace("_", "")
+    @classmethod
+    def name(cls) -> str:
+        return cls.__module__.rpartition(".")[2].replace("_", "")
 
-    def groupId(self) -> str:
-        return type(self).__module__.split(".")[-2]
+    @classmethod
+    def id(cls) -> str:
+        return f"sarchange:{cls.name()}"
 
-    def group(self) -> str:
-        return GROUPS[self.groupId()]
+    @classmethod
+    def group(cls) -> str:
+        return cls.__module__.split(".")[-2]
 
-    def displayName(self) -> str:
-        return self.title
+    @classmethod
+    def summary(cls) -> str:
+        return cls.help.purpose.split(". ")[0].rstrip(".") + "."
 
-    def tags(self) -> list[str]:
-        return ["sar", "radar", *self.keywords.split(", ")]
-
-    def svgIconPath(self) -> str:
-        return str(PLUGIN_FOLDER / "icons" / f"{self.groupId()}.svg")
-
-    def icon(self) -> QIcon:
-        return QIcon(self.svgIconPath())
-
-    def shortDescription(self) -> str:
-        return self.help.purpose.split(". ")[0].rstrip(".") + "."
-
-    def shortHelpString(self) -> str:
-        # QGIS makes a paragraph of each line.
-        sections = [f"<b>{name}:</b> {escape(text, False)}" for name, text in self.help.sections()]
-        return "\n".join([escape(self.help.purpose, False), *sections])
-
-    def createInstance(self) -> Algorithm:
-        return type(self)()
-
-    def initAlgorithm(self, configuration: object = None) -> None:
+    @cached_property
+    def definitions(self) -> dict[str, Definition]:
+        """All that it declares, and what every algorithm of its kind has."""
         items = list(self.declare())
-        if self.has_extent and any(item.type() in ("raster", "multilayer") for item in items):
-            items.insert(
-                next(n for n, item in enumerate(items) if _is_output(item)),
-                extent(self.shows_extent),
-            )
-        for item in items:
-            if isinstance(item, QgsProcessingOutputDefinition):
-                self.addOutput(item)
-            else:
-                self.addParameter(item)
+        if self.has_extent and any(one.kind in ("raster", "multilayer") for one in items):
+            first = next(n for n, one in enumerate(items) if one.is_destination or one.is_result)
+            items.insert(first, extent(self.shows_extent))
+        report = tr("Report: {title}").format(title=self.title.partition(" (")[0])
+        return {one.name: replace(one, label=one.label or report) for one in items}
 
-    def checkParameterValues(
-        self, parameters: dict[str, Any], context: QgsProcessingContext
-    ) -> tuple[bool, str]:
-        problem = problem_with(self, parameters, context)
-        return not problem, problem
+    @property
+    def parameters(self) -> dict[str, Definition]:
+        return {name: one for name, one in self.definitions.items() if not one.is_result}
 
-    def processAlgorithm(
-        self,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-    ) -> dict[str, Any]:
+    def problem_with(self, host: Host) -> str:
+        return Settings(self.parameters, host).problem()
+
+    def run(self, host: Host) -> dict[str, Any]:
+        """Raises one of FAILURES for anything that a user can mend."""
+        if problem := self.problem_with(host):
+            raise InputError(problem)
+        for module in ("numpy", "osgeo", *self.needs):
+            require(module)
         try:
-            if problem := problem_with(self, parameters, context):
-                raise InputError(problem)
-            for module in self.needs:
-                require(module)
-            with Job.started(self, parameters, context, feedback or QgsProcessingFeedback()) as job:
+            with Job.started(self, host) as job:
                 return job.finish(self.execute(job) or {})
-        except (Cancelled, InputError, MissingDependency, MemoryError, OSError) as error:
-            message = _explain(error)
+        except FAILURES as error:
             traceback.clear_frames(error.__traceback__)  # frees tiles and scratch files now
-        raise QgsProcessingException(message)
+            raise
 
 
-def _is_output(item: Any) -> bool:
-    return isinstance(item, QgsProcessingOutputDefinition) or bool(item.isDestination())
-
-
-def _explain(error: Exception) -> str:
+def explained(error: BaseException) -> str:
     if isinstance(error, Cancelled):
         return tr("Cancelled. No output was written.")
     if isinstance(error, MemoryError):

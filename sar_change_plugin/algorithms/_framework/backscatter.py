@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...core._text import tr
 from ...core.radiometry import Scale, from_intensity
 from ...core.rasters import Raster
 from ...core.tiling import Runner
@@ -10,7 +11,6 @@ from ...io.reading.image import Image
 from ...presentation import styles
 from .job import Job
 from .outputs import Product
-from .text import tr
 
 
 def looks_of(job: Job, image: Image) -> float:

@@ -1,19 +1,21 @@
-"""Reads the text that QGIS hands over for an output."""
+"""Reads the text that names an output."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.core import QgsDataSourceUri
-
 
 class Destination(NamedTuple):
-    """A file, and the layer and geometry column in it where the user named them."""
+    """A file, and the layer and geometry column in it where the user named them.
+
+    driver: of a raster, where the caller chose one apart from the extension.
+    """
 
     path: Path
     layer: str = ""
     geometry_column: str = ""
+    driver: str = ""
 
     @property
     def layer_name(self) -> str:
@@ -21,11 +23,6 @@ class Destination(NamedTuple):
 
 
 def parse_destination(text: str) -> Destination:
-    """A path, `path|layername=name` or `ogr:dbname='path' table="name" (column)`."""
-    if text.startswith("ogr:"):
-        text = text.removeprefix("ogr:")
-        uri = QgsDataSourceUri(text)
-        if uri.database():
-            return Destination(Path(uri.database()).absolute(), uri.table(), uri.geometryColumn())
+    """A path, or `path|layername=name`."""
     path, _, options = text.partition("|layername=")
     return Destination(Path(path).absolute(), options.partition("|")[0])

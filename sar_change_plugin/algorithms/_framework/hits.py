@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ...core._effort import LIGHT, MEDIUM
+from ...core._text import tr
 from . import parameters as p
-from .text import tr
 
 if TYPE_CHECKING:
     import numpy as np
@@ -28,7 +29,7 @@ def features() -> p.Definition:
 
 def outputs() -> list[p.Definition]:
     help = tr(
-        "Your features with hit (1 or 0), hit_share, hit_m2 or hit_m, and seen_share. Where the "
+        "Your features with hit (1 or 0), hit_share, hit_ha or hit_m, and seen_share. Where the "
         "map sees too little of one, they are empty."
     )
     layer = p.optional(p.vector_output("AFFECTED", tr("What was hit"), help))
@@ -58,7 +59,7 @@ def find_hits(
         return Hits()
     import numpy as np
 
-    reading, summing, writing = runner.split(2, 1, 2)
+    reading, summing, writing = runner.split(MEDIUM, LIGHT, MEDIUM)
     columns = _columns(job, classes, kinds, grid, reading, summing)
     if job.outputs.wanted("AFFECTED"):
         job.outputs.features("AFFECTED", job.features.table("FEATURES", writing), columns)
@@ -101,7 +102,7 @@ def _columns(
         "hit": (int, (share > _SLIVER) + unknown),
         "hit_share": (float, share.round(6) + unknown),
     }
-    for name, dimension, amounts in (("hit_m2", 2, ground), ("hit_m", 1, hit)):
+    for name, dimension, amounts in (("hit_ha", 2, ground / 1e4), ("hit_m", 1, hit)):
         if areas is not None and (is_own := found.dimensions == dimension).any():
-            columns[name] = float, np.where(is_own, np.abs(amounts).round(3) + unknown, np.nan)
+            columns[name] = float, np.where(is_own, np.abs(amounts).round(7) + unknown, np.nan)
     return {**columns, "seen_share": (float, seen.round(6))}

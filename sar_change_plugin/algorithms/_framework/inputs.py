@@ -12,6 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.radiometry import Scale
 from ...core.rasters import Raster
@@ -30,10 +31,8 @@ from ...io.reading.open_files import OpenFiles
 from ...io.reading.polarisations import read_every_polarisation
 from ...io.reading.reader import Reader
 from ...io.reading.zipped import split_vsizip
-from .text import tr
 
 if TYPE_CHECKING:
-    from .layers import Layers
     from .settings import Settings
     from .targets import Targets
 
@@ -59,27 +58,42 @@ class Inputs:
     def __init__(
         self,
         settings: Settings,
-        layers: Layers,
         log: Log,
         runner: Runner,
         targets: Targets,
         cleanup: ExitStack,
     ) -> None:
-        self._settings, self._layers, self._log, self._targets = settings, layers, log, targets
+        self._settings, self._log, self._targets = settings, log, targets
         self._files = OpenFiles()
         self._substitutes: dict[RasterSource, RasterSource] = {}
-        self.crs, self.extent_in = layers.crs, layers.extent_in
-        self.extent_has_crs = layers.extent_has_crs
+        self.extent_in = settings.host.extent_in
         cleanup.callback(self.close)
         zeros = settings.choice("ZEROS", list(Zeros)) if settings.has("ZEROS") else Zeros.AUTOMATIC
-        extent = Extent(layers.extent_in if self._has("EXTENT") else None)
+        extent = Extent(self.extent_in if self._has("EXTENT") else None)
         self.reader = Reader(Decoder(self._files, runner, log, zeros, extent), targets.protect)
 
     def close(self) -> None:
         self._files.close()
 
+    @property
+    def period(self) -> str:
+        """The first and the last date of the images that were read; empty if they have none."""
+        days = sorted(self.reader.dates)
+        if len(days) > 1:
+            return tr("{first} to {last}").format(first=days[0], last=days[-1])
+        return "".join(map(str, days))
+
+    def extent_has_crs(self) -> bool:
+        return self._has("EXTENT") and self._settings.host.extent_has_crs()
+
+    def crs(self, name: str) -> str:
+        if not (crs := self._settings.host.crs(name)):
+            message = tr("{label} is no CRS. Give one such as EPSG:3035, or none.")
+            raise InputError(message.format(label=self._settings.label(name)))
+        return crs
+
     def sources(self, name: str) -> list[RasterSource]:
-        return [self._substitutes.get(one, one) for one in self._layers.sources(name)]
+        return [self._substitutes.get(one, one) for one in self._settings.sources(name)]
 
     def substitute(self, given: RasterSource, prepared: RasterSource) -> None:
         self._substitutes[given] = prepared
@@ -123,8 +137,10 @@ class Inputs:
 
     def earlier(self, before: Sequence[Image], after: Sequence[Image]) -> list[list[Image]]:
         """For each polarisation, its EARLIER dates; an empty list if there are none."""
-        givens = self.givens("EARLIER")
-        return read_earlier(self.reader, givens, before, after) if givens else []
+        givens, own = self.givens("EARLIER"), {*self.reader.dates}
+        found = read_earlier(self.reader, givens, before, after) if givens else []
+        self.reader.dates = own  # results are named for the pair
+        return found
 
     def history(self, name: str) -> dict[date, list[Image]]:
         return series.read_history(self.reader, self.givens(name))
@@ -180,7 +196,7 @@ class Inputs:
         return self.givens(name)[0]
 
     def givens(self, name: str) -> list[Given]:
-        band, parts = _BAND_OF.get(name, ""), self._layers.sources(f"{name}_Q")
+        band, parts = _BAND_OF.get(name, ""), self.sources(f"{name}_Q")
         return [
             Given(
                 source,

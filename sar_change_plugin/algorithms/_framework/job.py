@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
-from qgis.core import (
-    QgsApplication,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-)
-from qgis.PyQt.QtCore import QThread
-
+from ...core._text import tr
+from .host import Host
 from .log import Log
+from .parameters import Definition
 from .settings import Settings
-from .text import tr
 
 if TYPE_CHECKING:
     from ...core.tiling import Runner
     from .features import Features
     from .inputs import Inputs
     from .outputs import Outputs
+
+
+class _Declared(Protocol):
+    """An `Algorithm`, which builds on this module."""
+
+    title: ClassVar[str]
+    needs: ClassVar[tuple[str, ...]]
+    report_has_plots: ClassVar[bool]
+
+    @classmethod
+    def id(cls) -> str: ...
+
+    @property
+    def parameters(self) -> Mapping[str, Definition]: ...
 
 
 class Job(Settings):
@@ -34,40 +42,32 @@ class Job(Settings):
 
     @classmethod
     @contextmanager
-    def started(
-        cls,
-        algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-    ) -> Iterator[Job]:
+    def started(cls, algorithm: _Declared, host: Host) -> Iterator[Job]:
         """However the run ends, its files are closed and its unfinished outputs removed."""
         from ...core.tiling import Runner
         from ...io._gdal import limited_cache
         from .features import Features
         from .inputs import Inputs
-        from .layers import Layers
-        from .outputs import Outputs
+        from .outputs import Maker, Outputs
 
-        job = cls(algorithm, parameters, context)
-        job.log = Log(feedback.pushInfo, feedback.pushWarning)
+        job = cls(algorithm.parameters, host)
+        job.log = Log(host.info, host.warning)
+        maker = Maker(algorithm.id(), algorithm.title, algorithm.report_has_plots)
         with ExitStack() as cleanup:
             cleanup.enter_context(limited_cache)
             if "numba" in algorithm.needs:
-                cleanup.enter_context(_announcing_compilation(feedback))
-            job.outputs = Outputs(job, job.log, cleanup)
+                cleanup.enter_context(_announcing_compilation(host))
+            job.outputs = Outputs(job, maker, lambda: job.inputs.period, job.log, cleanup)
             job.runner = Runner(
-                threads=_thread_count(context),
-                progress=lambda done: _advance(feedback, 99 * done),
-                cancelled=feedback.isCanceled,
+                threads=host.threads,
+                progress=lambda done: host.progress(0.99 * done),
+                cancelled=host.cancelled,
                 scratch_folder=job.outputs.scratch_folder,
             )
-            job.inputs = Inputs(
-                job, Layers(job), job.log, job.runner.silent(), job.outputs.targets, cleanup
-            )
+            job.inputs = Inputs(job, job.log, job.runner.silent(), job.outputs.targets, cleanup)
             job.features = Features(job, job.log)
             yield job
-        feedback.setProgress(100)
+        host.progress(1)
 
     def finish(self, results: dict[str, Any]) -> dict[str, Any]:
         self.runner.report(1)
@@ -75,19 +75,8 @@ class Job(Settings):
         return {**results, **self.outputs.commit()}
 
 
-def _advance(feedback: QgsProcessingFeedback, percent: float) -> None:
-    if percent > feedback.progress():
-        feedback.setProgress(percent)
-
-
-def _thread_count(context: QgsProcessingContext) -> int:
-    # Processing has had a thread setting of its own since QGIS 3.32.
-    limits = [QgsApplication.maxThreads(), getattr(context, "maximumThreads", lambda: 0)()]
-    return min(limit for limit in [*limits, QThread.idealThreadCount()] if limit > 0)
-
-
-def _announcing_compilation(feedback: QgsProcessingFeedback) -> Any:
+def _announcing_compilation(host: Host) -> Any:
     from ...core._jit import on_first_compile
 
     message = tr("Compiling for this computer. This can take half a minute, on the first run only.")
-    return on_first_compile(lambda: feedback.pushInfo(message))
+    return on_first_compile(lambda: host.info(message))

@@ -6,18 +6,21 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
 import numpy as np
-from qgis.core import QgsProcessingUtils
 
 from ...about import version
 from ...core._dependencies import require
+from ...core._effort import MEDIUM
+from ...core._text import tr
 from ...core.rasters import Raster, band_count
 from ...core.sampling import Thumbnail
 from ...core.tiling import Runner, Sink
+from ...io.areas import metres_across
 from ...io.grid import Grid
 from ...io.products.producers.own import ALGORITHM_KEY, OUTPUT_KEY, VERSION_KEY
+from ...io.writing.cloud import optimise
 from ...io.writing.csv_writer import write_csv
 from ...io.writing.features import Table, free_name, write_table
 from ...io.writing.formats import GEOTIFF_SUFFIXES
@@ -38,10 +41,9 @@ from ...presentation import qml
 from ...presentation.report import Report
 from ...presentation.styles import GREEN, VERMILION, Classes, Style, rgba
 from .destinations import Destination
-from .loading import load_when_done, style_when_loaded
+from .host import Layer
 from .log import Log
 from .targets import Targets
-from .text import tr
 
 if TYPE_CHECKING:
     from .settings import Settings
@@ -59,9 +61,23 @@ class Product:
     shown_band: int = 1
 
 
+class Maker(NamedTuple):
+    id: str
+    title: str
+    report_has_plots: bool
+
+
 class Outputs:
-    def __init__(self, settings: Settings, log: Log, cleanup: ExitStack) -> None:
-        self._settings = settings
+    def __init__(
+        self,
+        settings: Settings,
+        maker: Maker,
+        period: Callable[[], str],
+        log: Log,
+        cleanup: ExitStack,
+    ) -> None:
+        self._settings, self._maker, self._period = settings, maker, period
+        self._grid: Grid | None = None  # of the last rasters, for the report's scale bars
         self._log = log
         self._staging, self._cleanup = Staging(), ExitStack()
         self._scratch: Path | None = None
@@ -72,11 +88,11 @@ class Outputs:
         cleanup.enter_context(self._cleanup)  # unwound after the inputs are closed
         # Beside the output there must be room; the system's temporary folder can be memory.
         staged = [self._staging.path_for(target.path) for target in self.targets.files.values()]
-        self.scratch_folder = str(staged[0].parent) if staged else QgsProcessingUtils.tempFolder()
+        self.scratch_folder = str(staged[0].parent) if staged else settings.host.temporary_folder()
         for name in filter(self._is_converted, self.targets.rasters):
             path = self.targets.files[name].path
             check_format(path, self._staging.path_for(path).parent)
-        if self.wanted("REPORT") and settings.algorithm.report_has_plots:
+        if self.wanted("REPORT") and maker.report_has_plots:
             require("matplotlib")
 
     def wanted(self, name: str) -> bool:
@@ -97,7 +113,7 @@ class Outputs:
         self.targets.add(name, Destination(target.absolute()))
         if load:
             self.targets.as_given[name] = str(target.absolute())
-            load_when_done(str(target.absolute()), name, self._settings.context)
+            self._settings.host.load(str(target.absolute()), name)
 
     def path(self, name: str) -> Path:
         """Where to write an output; it moves to its real place when the run has succeeded."""
@@ -124,6 +140,7 @@ class Outputs:
 
         previews: more rasters to picture for the report; skipped when there is no report.
         """
+        self._grid = grid
         wanted = {name: product for name, product in products.items() if self.wanted(name)}
         pictured = {name: product.raster for name, product in wanted.items()}
         pictured.update(previews if previews and self.wanted("REPORT") else {})
@@ -136,7 +153,7 @@ class Outputs:
             name: self.expect(name, grid, product.raster.dtype.name, band_count(product.raster))
             for name, product in wanted.items()
         }
-        storing, *finishing = runner.split(2, *(bool(plan) for plan in plans.values()))
+        storing, *finishing = runner.split(MEDIUM, *(bool(plan) for plan in plans.values()))
         written = {}
         with ExitStack() as files:
             for name, product in wanted.items():
@@ -152,6 +169,8 @@ class Outputs:
                 )
         for (name, product), part in zip(wanted.items(), finishing):
             written[name].finish(self.targets.files[name].layer_name, part)
+            if self.targets.files[name].driver == "COG":
+                optimise(self.path(name))
             band, sample = product.shown_band, thumbnails[name].pixels
             style = qml.raster_style(product.style, band, sample, _units(product)[band - 1])
             if self._shares_style_file(name):
@@ -170,8 +189,13 @@ class Outputs:
         runner: Runner,
     ) -> None:
         """Numbered patches as polygons, coloured by the first field."""
+        if "area_m2" in fields:
+            fields = {
+                **fields,
+                "area_ha": (float, np.divide(np.array(fields["area_m2"][1], float), 1e4)),
+            }
         target = self._layer_for(name, fields)
-        write_patches(self.path(name), numbers, grid, fields, runner, *target[1:])
+        write_patches(self.path(name), numbers, grid, fields, runner, *target[1:3])
         self._style_vector(name, qml.polygon_style(style, next(iter(fields))))
 
     def points(
@@ -179,7 +203,7 @@ class Outputs:
     ) -> None:
         """In the grid's CRS."""
         target = self._layer_for(name, POINT_FIELDS)
-        write_points(self.path(name), places, grid, label, *target[1:])
+        write_points(self.path(name), places, grid, label, *target[1:3])
         self._style_vector(name, qml.point_style())
 
     def features(self, name: str, table: Table, more: Mapping[str, tuple[type, Any]]) -> None:
@@ -192,7 +216,7 @@ class Outputs:
             for n, row in enumerate(table.rows)
         )
         target = self._layer_for(name, fields)
-        write_table(self.path(name), table._replace(fields=fields, rows=rows), *target[1:])
+        write_table(self.path(name), table._replace(fields=fields, rows=rows), *target[1:3])
         style = Classes({1: (tr("Hit"), VERMILION), 0: (tr("Not hit"), GREEN)})
         column = list(fields)[len(table.fields)]
         self._style_vector(name, qml.feature_style(style, column, table.kind, tr("Not seen")))
@@ -203,7 +227,10 @@ class Outputs:
 
     def new_report(self) -> Report | None:
         """An empty report, or None if the user skipped it. Hand it back to `report`."""
-        return Report(self._settings.algorithm.displayName()) if self.wanted("REPORT") else None
+        if not self.wanted("REPORT"):
+            return None
+        title = ", ".join(filter(None, [self._maker.title.partition(" (")[0], self._period()]))
+        return Report(title, metres_across(self._grid) if self._grid else None)
 
     def report(self, report: Report) -> None:
         if described := self._settings.described():
@@ -213,18 +240,22 @@ class Outputs:
             report.heading(tr("Log"))
             for note in self._log.notes:
                 report.paragraph(note)
-        footer = f"SAR Change {version()} · {self._settings.algorithm.id()}"
+        footer = f"SAR Change {version()} · {self._maker.id}"
         self.path("REPORT").write_text(report.html(self._log.warnings, footer), "utf-8")
 
     def commit(self) -> dict[str, str]:
         self._staging.commit()
+        layers, definitions = [], self._settings.definitions
+        # The user's own features and points would vanish under the main result.
+        order = ["AFFECTED", "REFERENCE_LAYER", "OUTPUT", *definitions, *self._results]
         for name, result in self._results.items():
             if name in self._styles:
                 source = _source_of(self.targets.files[name], name in self.targets.rasters)
                 result = self._results[name] = source
             if given := self.targets.as_given.get(name):
                 style = self._styles.get(name, "")
-                style_when_loaded(given, result, style, self._settings.context)
+                layers.append(Layer(given, result, style, order.index(name), self._period()))
+        self._settings.host.present(layers)
         return self._results
 
     def _layer_for(self, name: str, fields: Collection[str]) -> Destination:
@@ -245,14 +276,13 @@ class Outputs:
             self._write_style(name, style)
 
     def _describe(self, writer: RasterWriter, name: str, product: Product) -> None:
-        algorithm = self._settings.algorithm
-        definition, parameters = algorithm.parameterDefinition(name), self._settings.described()
+        definition, parameters = self._settings.definitions.get(name), self._settings.described()
         writer.describe(
-            product.band_names or ([definition.description()] if definition else []),
+            product.band_names or ([definition.label] if definition else []),
             _units(product),
             {
                 VERSION_KEY: version(),
-                ALGORITHM_KEY: algorithm.id(),
+                ALGORITHM_KEY: self._maker.id,
                 OUTPUT_KEY: name,
                 **{f"SAR_CHANGE_{key}": value for key, (_, value) in parameters.items()},
                 **product.metadata,

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ...core._text import tr
 from . import parameters as p
-from .text import tr
 
 _SCALES = (
     tr("Detect"),

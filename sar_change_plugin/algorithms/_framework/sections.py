@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.accuracy import Confusion
 from ...core.areas import class_areas
 from ...core.rasters import Raster
 from ...core.tiling import Runner
 from ...presentation.report import Report, area, percent
 from ...presentation.styles import GREY, Classes, Style
-from .text import tr
 
 if TYPE_CHECKING:
     from ...core.patches import Patches
@@ -27,7 +27,7 @@ class Tally(NamedTuple):
 
     @classmethod
     def of(cls, classes: Raster, sizes: Raster | None, runner: Runner) -> Tally:
-        counting, measuring = runner.split(1, 1)
+        counting, measuring = runner.evenly(2)
         pixels = class_areas(classes, np.broadcast_to(np.float32(1), classes.shape), counting)
         return cls(
             pixels, pixels * np.nan if sizes is None else class_areas(classes, sizes, measuring)
@@ -98,7 +98,7 @@ def add_map(
     from ...presentation import plots
 
     panels = plots.Panel(tr("Backscatter"), decibels, GREY, "dB"), plots.Panel(title, result, style)
-    report.figure(plots.maps(*panels), tr("The image and the result, reduced to fit the page."))
+    report.figure(report.maps(*panels), tr("The image and the result, reduced to fit the page."))
 
 
 def add_areas(report: Report, classes: Mapping[str, tuple[int, float]], total: int) -> None:

@@ -3,51 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from qgis.core import (
-    QgsMapLayer,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingParameterDefinition,
-    QgsProperty,
-)
+from ...core._text import tr
+from .host import Host
+from .parameters import Definition
 
-from .parameters import is_optional
-from .text import tr
+if TYPE_CHECKING:
+    from ...io.reading.given import RasterSource
 
 _Option = TypeVar("_Option")
+_RASTERS = "raster", "multilayer"
 
 
 class Settings:
-    def __init__(
-        self,
-        algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-    ) -> None:
-        self.algorithm = algorithm
-        self.parameters = parameters
-        self.context = context
+    def __init__(self, definitions: Mapping[str, Definition], host: Host) -> None:
+        self.definitions, self.host = definitions, host
 
     def has(self, name: str) -> bool:
-        return self.algorithm.parameterDefinition(name) is not None
+        return name in self.definitions
 
     def raw(self, name: str) -> Any:
         """The value as given, or else the default; None if there is neither."""
-        value = self.parameters.get(name)
-        if isinstance(value, QgsProperty):
-            value = value.value(self.context.expressionContext())[0]
-        if _is_blank(value) and self.has(name):
-            value = self.algorithm.parameterDefinition(name).defaultValue()
-        return None if _is_blank(value) else value
+        value = self.host.value(name)
+        return self.definitions[name].default if value is None and self.has(name) else value
 
     def given(self, name: str) -> bool:
         return self.raw(name) is not None
 
     def label(self, name: str) -> str:
-        return f"'{self.algorithm.parameterDefinition(name).description()}' ({name})"
+        return f"'{self.definitions[name].label}' ({name})"
 
     def number(self, name: str) -> float:
         return float(self.raw(name))
@@ -59,10 +45,10 @@ class Settings:
         return round(self.number(name))
 
     def flag(self, name: str) -> bool:
-        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+        return bool(self.raw(name)) if self.host.value(name) is None else self.host.flag(name)
 
     def text(self, name: str) -> str:
-        return self.algorithm.parameterAsString(self.parameters, name, self.context)
+        return "" if self.host.value(name) is None else self.host.text(name)
 
     def choice(self, name: str, options: Sequence[_Option]) -> _Option:
         return options[self.integer(name)]
@@ -73,69 +59,73 @@ class Settings:
         items = value if isinstance(value, list) else [] if value is None else [value]
         return [int(part) for item in items for part in str(item).replace(";", ",").split(",")]
 
+    def sources(self, name: str) -> list[RasterSource]:
+        return self.host.sources(self.raw(name)) if self.has(name) and self.given(name) else []
+
+    def given_files(self) -> Iterator[tuple[str, str | None]]:
+        """The file of each input and, of a vector, its layer there. No raster is opened."""
+        for name in filter(self.given, self.definitions):
+            if (kind := self.definitions[name].kind) in _RASTERS:
+                yield from ((one.path, None) for one in self.sources(name))
+            elif kind == "file":
+                yield self.text(name), ""
+            elif kind == "source":
+                yield self.host.vector_file(name)
+
     def described(self) -> dict[str, tuple[str, str]]:
         """The label and readable value of every input parameter that has a value."""
         return {
-            definition.name(): (definition.description(), self._readable(definition))
-            for definition in self.algorithm.parameterDefinitions()
-            if not definition.isDestination() and self.given(definition.name())
+            name: (one.label, self._readable(one))
+            for name, one in self.definitions.items()
+            if not one.is_destination and self.given(name)
         }
 
-    def _readable(self, definition: QgsProcessingParameterDefinition) -> str:
-        name, value = definition.name(), self.raw(definition.name())
-        if definition.type() == "enum":
-            return ", ".join(definition.options()[index] for index in self.integers(name))
-        if definition.type() == "boolean":
+    def problem(self) -> str:
+        """What is wrong with the first unusable value, or nothing.
+
+        QGIS's own check does not state limits, and rejects rasters that only this plugin can open.
+        """
+        return next(filter(None, map(self._problem_with, self.definitions.values())), "")
+
+    def _readable(self, definition: Definition) -> str:
+        name, value = definition.name, self.raw(definition.name)
+        if definition.kind == "enum":
+            return ", ".join(definition.options[index] for index in self.integers(name))
+        if definition.kind == "boolean":
             return tr("yes") if self.flag(name) else tr("no")
-        return ", ".join(map(self._name_of, value if isinstance(value, list) else [value]))
+        return ", ".join(map(self.host.name_of, value if isinstance(value, list) else [value]))
 
-    def _name_of(self, value: Any) -> str:
-        """Layers go by name: a source can hold a password, and a folder a user's name."""
-        if hasattr(value, "source") and isinstance(value.source, QgsProperty):
-            value = value.source.staticValue()
-        project = self.context.project()
-        if isinstance(value, str) and project:
-            value = project.mapLayer(value) or value
-        if isinstance(value, QgsMapLayer):
-            return value.name()
-        if isinstance(value, str) and "password=" in value:
-            return tr("a database layer")
-        return str(value).replace("\\", "/").rpartition("/")[2]
-
-
-def problem_with(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
-) -> str:
-    """What is wrong with the first unusable value, or nothing.
-
-    QGIS's own check does not state limits, and rejects rasters that only this plugin can open.
-    """
-    settings = Settings(algorithm, parameters, context)
-    for definition in algorithm.parameterDefinitions():
-        name, kind = definition.name(), definition.type()
-        label, value = settings.label(name), settings.raw(name)
+    def _problem_with(self, definition: Definition) -> str:
+        label, value = self.label(definition.name), self.raw(definition.name)
         if value is None:
-            if not is_optional(definition):
-                return tr("{label} is required. Give it a value.").format(label=label)
-        elif kind == "number":
-            if problem := _number_problem(definition, label, value):
-                return problem
-        elif kind == "enum":
-            if problem := _choice_problem(definition, settings):
-                return problem
-        elif kind not in ("raster", "multilayer") and not definition.checkValueIsAcceptable(
-            value, context
-        ):
-            return tr("{label} cannot use the value {value}. Check it.").format(
-                label=label, value=value
-            )
-    return ""
+            message = tr("{label} is required. Give it a value.").format(label=label)
+            return "" if definition.is_optional else message
+        if definition.kind == "number":
+            return _number_problem(definition, label, value)
+        if definition.kind == "enum":
+            return self._choice_problem(definition)
+        if definition.kind in _RASTERS or self.host.accepts(definition, value):
+            return ""
+        return tr("{label} cannot use the value {value}. Check it.").format(
+            label=label, value=value
+        )
+
+    def _choice_problem(self, definition: Definition) -> str:
+        try:
+            chosen = self.integers(definition.name)
+        except ValueError:
+            chosen = [-1]
+        is_known = all(0 <= n < len(definition.options) for n in chosen)
+        if is_known and (len(chosen) == 1 or definition.is_multiple):
+            return ""
+        return tr("{label} must be the number of an option: {options}.").format(
+            label=self.label(definition.name),
+            options=", ".join(f"{n} {option}" for n, option in enumerate(definition.options)),
+        )
 
 
-def _number_problem(definition: Any, label: str, value: Any) -> str:
-    low, high = definition.minimum(), definition.maximum()
-    is_whole = definition.dataType() == definition.Type.Integer
-    is_odd = definition.metadata().get("odd")
+def _number_problem(definition: Definition, label: str, value: Any) -> str:
+    (low, high), is_whole, is_odd = definition.limits, definition.is_whole, definition.form == "odd"
     try:
         number = float(value)
     except (TypeError, ValueError):
@@ -146,25 +136,3 @@ def _number_problem(definition: Any, label: str, value: Any) -> str:
     return tr("{label} must be {kind} from {low:.10g} to {high:.10g}, not {value}.").format(
         label=label, kind=kind, low=low, high=high, value=value
     )
-
-
-def _choice_problem(definition: Any, settings: Settings) -> str:
-    options = definition.options()
-    try:
-        chosen = settings.integers(definition.name())
-    except ValueError:
-        chosen = [-1]
-    if all(0 <= n < len(options) for n in chosen) and (
-        len(chosen) == 1 or definition.allowMultiple()
-    ):
-        return ""
-    return tr("{label} must be the number of an option: {options}.").format(
-        label=settings.label(definition.name()),
-        options=", ".join(f"{index} {option}" for index, option in enumerate(options)),
-    )
-
-
-def _is_blank(value: Any) -> bool:
-    if isinstance(value, (str, list)):
-        return not value
-    return value is None or (type(value).__name__ == "QVariant" and value.isNull())

@@ -6,14 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...io.writing.formats import driver_for, offered_extensions
 from ...io.writing.geopackage import check_layer, holds_raster, is_geopackage, unclaimed_raster_name
 from ...io.writing.polygons import VECTOR_DRIVERS
-from ...io.writing.targets import companions, holds_data
-from .destinations import Destination, parse_destination
-from .layers import given_files, same_file
-from .text import tr
+from ...io.writing.targets import companions, holds_data, same_file
+from .destinations import Destination
 
 if TYPE_CHECKING:
     from .settings import Settings
@@ -27,19 +26,14 @@ class Targets:
         self._settings = settings
         self.files: dict[str, Destination] = {}
         self.as_given: dict[str, str] = {}  # QGIS knows the layers that it is to load by these
-        algorithm = settings.algorithm
-        kinds = {d.name(): d.type() for d in algorithm.destinationParameterDefinitions()}
-        for name, kind in kinds.items():
-            if not settings.given(
-                algorithm.parameterDefinition(name).metadata().get("needs", name)
-            ):
-                continue
-            is_layer = kind in (_RASTER, _VECTOR)
-            read = algorithm.parameterAsOutputLayer if is_layer else algorithm.parameterAsFileOutput
-            if settings.given(name) and (text := read(settings.parameters, name, settings.context)):
-                self.as_given[name] = text
-                if kind != "folderDestination":
-                    self.add(name, parse_destination(text))
+        kinds = {name: one.kind for name, one in settings.definitions.items() if one.is_destination}
+        for name in filter(settings.given, kinds):
+            if settings.given(settings.definitions[name].needs or name):
+                text, target = settings.host.destination(settings.definitions[name])
+                if text:
+                    self.as_given[name] = text
+                if text and kinds[name] != "folderDestination":
+                    self.add(name, target)
         self.rasters = [name for name in self.files if kinds[name] == _RASTER]
         for name in self.rasters:
             target = self.files[name]
@@ -49,7 +43,7 @@ class Targets:
             ):
                 self.files[name] = target._replace(layer=free)
         # Also inputs that this run will not open, such as those of another method.
-        for path, layer in given_files(settings):
+        for path, layer in settings.given_files():
             self.protect([path], layer)
         for name in self.files:
             if kinds[name] in (_RASTER, _VECTOR):
@@ -87,6 +81,14 @@ class Targets:
                     label=label, suffixes=" or ".join(suffixes), given=self.as_given[name]
                 )
             )
+        own = driver_for(target.path)
+        if is_raster and target.driver not in ("", own, "COG" * (own == "GTiff")):
+            message = tr(
+                "{label} cannot be written as {driver} into {path}. Choose that format's extension."
+            )
+            raise InputError(
+                message.format(label=label, driver=target.driver, path=target.path.name)
+            )
         if suffix == ".gpkg":
             check_layer(target.path, target.layer_name, raster=is_raster)
         if target.layer_name != target.path.stem and not _takes_layers(target.path):
@@ -99,7 +101,7 @@ class Targets:
 
     def _check_text(self, name: str) -> None:
         target = self.files[name]
-        suffix = self._settings.algorithm.parameterDefinition(name).defaultFileExtension()
+        suffix = self._settings.definitions[name].extension
         other_kinds = _TEXT_SUFFIXES - {f".{suffix}"}
         is_other_text = target.path.is_file() and target.path.suffix.lower() in other_kinds
         if target.layer or is_other_text or holds_data(target.path):

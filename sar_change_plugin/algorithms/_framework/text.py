@@ -1,8 +1,4 @@
-"""Translation, and the publications that help texts cite."""
-
-from qgis.PyQt.QtCore import QCoreApplication
-
-CONTEXT = "SarChange"
+"""The publications that help texts cite."""
 
 THESIS = (
     "Chamundeeswari (2009), Study and Analysis of SAR Images Using Unsupervised Classification, "
@@ -13,7 +9,3 @@ WELIKANNA = (
     "Changes Using Full Polarimetric L-Band SAR Imagery"
 )
 ITO = "Ito, Hosokawa, Lee and Liu, Extraction of Damaged Regions Using SAR Data and Neural Networks"
-
-
-def tr(text: str) -> str:
-    return QCoreApplication.translate(CONTEXT, text)

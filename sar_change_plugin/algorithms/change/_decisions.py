@@ -7,6 +7,7 @@ from typing import Callable
 
 import numpy as np
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from ...core.change import thresholds
 from ...core.change._comparison import Comparison
 from ...core.change._significance import Marked
@@ -24,9 +25,7 @@ def decided(
     job: Job, comparisons: Sequence[Comparison], names: Sequence[str], runner: Runner
 ) -> list[Marked]:
     """A map for each polarisation by the user's rule, with thresholds in the index's own unit."""
-    found = [
-        _marked(job, one, part) for one, part in zip(comparisons, runner.split(*[1] * len(names)))
-    ]
+    found = [_marked(job, one, part) for one, part in zip(comparisons, runner.evenly(len(names)))]
     for name, one in zip(names, found):
         job.log.info(tr("{name}: threshold {value:.4g}.").format(name=name, value=one.threshold))
     return found
@@ -36,7 +35,7 @@ def mean_ssim(
     job: Job, comparisons: Sequence[Comparison], names: Sequence[str], runner: Runner
 ) -> dict[str, float]:
     """Logs that of each polarisation, and gives the first as a result."""
-    parts = runner.split(*[1] * len(names))
+    parts = runner.evenly(len(names))
     means = [_mean(one.values, part) for one, part in zip(comparisons, parts)]
     for name, mean in zip(names, means):
         job.log.info(tr("{name}: mean SSIM {value:.4f}.").format(name=name, value=mean))
@@ -53,11 +52,11 @@ def tabulate_windows(
 ) -> None:
     """The maps that the paper's windows give, against `maps`, which the `chosen` one gave."""
     windows = sorted({*_PAPER_WINDOWS, chosen})
-    parts = iter(runner.split(*[1] * (len(windows) * len(names))))
+    parts = iter(runner.evenly(len(windows) * len(names)))
     rows = []
     for window in windows:
         for name, comparison, own in zip(names, compare(window), maps):
-            marking, averaging, counting, comparing = next(parts).split(6, 2, 1, 1)
+            marking, averaging, counting, comparing = next(parts).split(HEAVY, MEDIUM, LIGHT, LIGHT)
             changed, cut = own if window == chosen else _marked(job, comparison, marking)
             means = _mean(comparison.values, averaging), _mean(changed, counting)
             rows.append(

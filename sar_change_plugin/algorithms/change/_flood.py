@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core._effort import HEAVY, LIGHT
 from ...core.change._baseline import Baseline, baseline_of
 from ...core.change._false_alarms import threshold_for
 from ...core.flood._evidence import Evidence, by_known_levels, by_the_scene, with_usual_black
@@ -26,7 +27,7 @@ _NOTABLE_DB = 3.0
 def gather(
     job: Job, before: list[Image], after: list[Image], runner: Runner
 ) -> tuple[Evidence, Knowledge]:
-    *remembering, surveying = runner.split(*[10 * job.given("EARLIER")] * len(before), 1)
+    *remembering, surveying = runner.split(*[HEAVY * job.given("EARLIER")] * len(before), LIGHT)
     rate, window = false_alarm_rate(job), _water.window_for(job, after[0])
     # The dry date shows best what the images are: a flood can cover all of the other.
     levels = _water.known_levels(job, before, window)

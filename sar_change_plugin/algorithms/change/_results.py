@@ -48,7 +48,7 @@ def add_pictures(
     if abs(limits[0][1] - limits[1][1]) < 6:
         limits = [(min(low for low, _ in limits), max(high for _, high in limits))] * 2
     first, second = (styles.Ramp(styles.GREY.colours, pair) for pair in limits)
-    figure = plots.maps(
+    figure = report.maps(
         plots.Panel(tr("Before"), before, first, "dB"),
         plots.Panel(tr("After"), after, second, "dB"),
         plots.Panel(title or tr("Change"), pictures["OUTPUT"], style),

@@ -3,6 +3,7 @@ from __future__ import annotations
 from datetime import date
 from typing import TYPE_CHECKING
 
+from ...core._effort import HEAVY, MEDIUM
 from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 class ChangeHistory(Algorithm):
     title = tr("Change history")
     keywords = tr("time series, monitoring, cumulative, dates, multitemporal")
-    needs = ("numba", "scipy")
     help = Help(
         tr(
             "Runs a change detector through a dated series, and maps when and how often it changed."
@@ -107,7 +107,9 @@ class ChangeHistory(Algorithm):
         for name in ("FIRST_CHANGE", "LAST_CHANGE"):
             job.outputs.expect(name, grid, "int32")
         measured = job.outputs.wanted("TABLE") or job.outputs.wanted("REPORT")
-        detecting, writing, hitting = job.runner.split(10 * len(dates), 3, job.given("FEATURES"))
+        detecting, writing, hitting = job.runner.split(
+            HEAVY * len(dates), MEDIUM, job.given("FEATURES")
+        )
         history = change_history(
             [[image.raster for image in images] for images in series.values()],
             detecting,
@@ -148,7 +150,7 @@ def _add_maps(
 
     when, way = products["FIRST_CHANGE"].style, products["DIRECTION"].style
     if isinstance(when, styles.Classes):
-        figure = plots.maps(
+        figure = report.maps(
             plots.Panel(
                 tr("First change"), *when.among(pictures["WHEN"]).as_bytes(pictures["WHEN"])
             ),

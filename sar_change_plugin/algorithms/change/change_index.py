@@ -3,6 +3,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from ...core.errors import InputError
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
@@ -131,7 +132,12 @@ class ChangeIndex(Algorithm):
         needs_map = wanted("CHANGE") or wanted("CHANGE_DB") or wanted("WINDOWS")
         is_ssim = index is Index.SSIM
         fitting, cutting, averaging, trying, sizing, writing = job.runner.split(
-            1, 4 * needs_map, 2 * is_ssim, 12 * wanted("WINDOWS"), wanted("CHANGE_DB"), 3
+            LIGHT,
+            MEDIUM * needs_map,
+            MEDIUM * is_ssim,
+            HEAVY * wanted("WINDOWS"),
+            wanted("CHANGE_DB"),
+            MEDIUM,
         )
         lee = job.choice("DESPECKLE", (0, 3, 5, 7))
         pairs = [Dates(x.raster, y.raster, lee, fitting) for x, y in zip(before, after)]
@@ -170,7 +176,7 @@ class ChangeIndex(Algorithm):
         if wanted("WINDOWS"):
             tabulate_windows(job, compare, window, maps, names, trying)
         if wanted("CHANGE_DB"):
-            parts = zip(before, after, sizing.split(*[1] * len(before)))
+            parts = zip(before, after, sizing.evenly(len(before)))
             sizes = [patch_change_db(x.raster, y.raster, changed, part) for x, y, part in parts]
             products["CHANGE_DB"] = Product(stacked(*sizes), styles.DIFFERENCE, "dB", bands)
         job.outputs.rasters(before[0].grid, writing, products)

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...core._dependencies import require
+from ...core._effort import HEAVY, MEDIUM
 from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class DetectChange(Algorithm):
     title = tr("Detect change (recommended)")
-    keywords = tr("change detection, flood, damage, deforestation, disaster, log ratio")
+    keywords = tr("change detection, flood, damage, deforestation, disaster, earthquake, log ratio")
     shows_extent = True
     help = Help(
         tr(
@@ -70,7 +70,7 @@ class DetectChange(Algorithm):
                 p.polygon_output(
                     "POLYGONS",
                     tr("Changed patches"),
-                    tr("With class, pixels, area in m² (given a CRS) and mean change in dB."),
+                    tr("With class, pixels, area (given a CRS) and mean change in dB."),
                 )
             ),
             *hits.outputs(),
@@ -87,8 +87,6 @@ class DetectChange(Algorithm):
         from ._results import add_pictures, between_dates, false_alarm_rate
 
         rate = false_alarm_rate(job)
-        if job.given("EARLIER"):
-            require("scipy")
         has_bands = any(map(job.given, ("BAND", "AFTER_BAND", "MORE_BANDS")))
         prepare_downloads(job, ("BEFORE", "AFTER", "EARLIER"), bands=None if has_bands else 1)
         before, after = job.inputs.before_and_after()
@@ -97,7 +95,7 @@ class DetectChange(Algorithm):
         job.outputs.expect("CHANGE_DB", grid, "float32", len(before))
         measured = job.outputs.wanted("POLYGONS") or job.outputs.wanted("REPORT")
         detecting, writing, tracing, hitting = job.runner.split(
-            8, 2, 3 * job.outputs.wanted("POLYGONS"), job.given("FEATURES")
+            HEAVY, MEDIUM, MEDIUM * job.outputs.wanted("POLYGONS"), job.given("FEATURES")
         )
         found = detect_change(
             [image.raster for image in before],

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core._effort import HEAVY, LIGHT
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -62,8 +63,8 @@ class IntersectionChange(Algorithm):
         from ...io.areas import pixel_areas
         from ...presentation import styles
         from .._framework.outputs import Product
-        from .._framework.sections import add_areas
-        from ._results import CHANGED, add_pictures
+        from .._framework.sections import add_areas, size_of
+        from ._results import CHANGED, add_pictures, between_dates
         from ._scene_wide import check_scene_wide
 
         [before], [after] = job.inputs.before_and_after()
@@ -79,7 +80,7 @@ class IntersectionChange(Algorithm):
         min_votes = job.integer("MIN_VOTES") if job.given("MIN_VOTES") else min_votes
         if method is intersection.robust_ballot:
             check_scene_wide(job, before, after)
-        voting, writing = job.runner.split(10, 1)
+        voting, writing = job.runner.split(HEAVY, LIGHT)
         ballot = method(before.raster, after.raster, voting)
         votes = styles.ordered_classes({n: tr("{n} of 4").format(n=n) for n in range(5)})
         products = {
@@ -89,13 +90,16 @@ class IntersectionChange(Algorithm):
         previews = {"BEFORE": before.raster, "AFTER": after.raster}
         pictures = job.outputs.rasters(before.grid, writing, products, previews)
         if report := job.outputs.new_report():
-            add_pictures(report, pictures, CHANGED)
-            report.heading(tr("Changed area"))
             label = tr("At least {n} votes").format(n=min_votes)
             metres = float("nan")
             if (areas := pixel_areas(before.grid)) is not None:
                 metres = class_areas(ballot.votes, areas, writing.silent())[min_votes:].sum()
             changed = {label: (ballot.changed_pixels(min_votes), metres)}
+            answer = tr("{size} changed{dates}, by at least {n} of the four detectors.")
+            dates, size = between_dates(before, after), size_of(*changed[label])
+            report.paragraph(answer.format(size=size, dates=dates, n=min_votes))
+            add_pictures(report, pictures, CHANGED)
+            report.heading(tr("Changed area"))
             add_areas(report, changed, ballot.counts.sum())
             _add_detectors(report, ballot)
             job.outputs.report(report)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 class MapFlood(Algorithm):
     title = tr("Map flood")
     keywords = tr("flood, inundation, water, disaster, flooded area, buildings hit, emergency")
-    needs = ("numba", "scipy")
     shows_extent = True
     help = Help(
         tr("Maps what is under water that is not normally, and tells it from rivers and lakes."),
@@ -61,7 +61,7 @@ class MapFlood(Algorithm):
             p.raster_output("OUTPUT", tr("Flood map"), tr("0 dry, 1 flood, 2 water before too.")),
             p.optional(
                 p.polygon_output(
-                    "POLYGONS", tr("Flooded areas"), tr("With pixels and area in m² (given a CRS).")
+                    "POLYGONS", tr("Flooded areas"), tr("With pixels and area (given a CRS).")
                 )
             ),
             *hits.outputs(),
@@ -85,7 +85,12 @@ class MapFlood(Algorithm):
         grid, wanted = before[0].grid, job.outputs.wanted
         job.outputs.expect("OUTPUT", grid, "uint8")
         gathering, mapping, counting, writing, tracing, hitting = job.runner.split(
-            1 + 10 * job.given("EARLIER"), 10, 1, 1, 3 * wanted("POLYGONS"), job.given("FEATURES")
+            LIGHT + HEAVY * job.given("EARLIER"),
+            HEAVY,
+            LIGHT,
+            LIGHT,
+            MEDIUM * wanted("POLYGONS"),
+            job.given("FEATURES"),
         )
         evidence, known = gather(job, before, after, gathering)
         areas = pixel_areas(grid)

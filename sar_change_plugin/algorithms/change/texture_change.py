@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -78,7 +79,7 @@ class TextureChange(Algorithm):
         index = job.choice("INDEX", (Index.MEAN_RATIO, Index.SSIM))
         is_ssim, window = index is Index.SSIM, job.integer("COMPARE_WINDOW")
         fitting, cutting, averaging, trying, writing = job.runner.split(
-            16, 3, is_ssim, 10 * job.outputs.wanted("WINDOWS"), 1
+            HEAVY, MEDIUM, is_ssim, HEAVY * job.outputs.wanted("WINDOWS"), LIGHT
         )
         textures = [
             Textures(
@@ -89,7 +90,7 @@ class TextureChange(Algorithm):
                 window=job.integer("WINDOW"),
                 order=job.choice("NEIGHBOURHOOD", (1, 2)),
             )
-            for first, second, part in zip(before, after, fitting.split(*[1] * len(before)))
+            for first, second, part in zip(before, after, fitting.evenly(len(before)))
         ]
 
         def compare(window: int) -> list[Comparison]:

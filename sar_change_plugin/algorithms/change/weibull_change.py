@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core._effort import LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -18,7 +19,6 @@ _MEASURES = "difference", "mean ratio", "1 - correlation", "integrated distance"
 class WeibullChange(Algorithm):
     title = tr("Change by Weibull fit")
     keywords = tr("weibull, distribution, blocks, chi-square, goodness of fit")
-    needs = ("numba", "scipy")
     help = Help(
         tr(
             "Fits a three-parameter Weibull distribution to the integrated change distance in each "
@@ -116,7 +116,7 @@ class WeibullChange(Algorithm):
             job.outputs.wanted("DISTRIBUTIONS"),
         )
         fitting, detecting, learning, comparing, writing = job.runner.split(
-            1, 2, 1, 3 * tabulated, 5
+            LIGHT, MEDIUM, LIGHT, MEDIUM * tabulated, MEDIUM
         )
         distance = weibull.thesis_distance(
             before.raster, after.raster, fitting, published=job.choice("DISTANCE", (False, True))
@@ -169,7 +169,7 @@ def _tabulate_distributions(
 ) -> None:
     from ...core.change import _distributions as distributions
 
-    measuring, *parts = runner.split(1, 1, 1)
+    measuring, *parts = runner.evenly(3)
     measures = distributions.thesis_measures(before, after, measuring)
     rows = []
     for label, changed, part in zip(("change", "no change"), (True, False), parts):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._effort import GLANCE, MEDIUM
 from ...core.classify import naming
 from ...core.classify._built_up import Channel, built_up_score, dimmest_town, grain_of
 from ...core.classify._cover import MOST_DOUBT, Cover, name_by_evidence
@@ -40,7 +41,7 @@ class Labelling(NamedTuple):
 
 def by_own_evidence(job: Job, images: list[Image], segments: Raster, runner: Runner) -> Labelling:
     is_tabled = job.outputs.wanted("TABLE") or job.outputs.wanted("REPORT")
-    surveying, judging, measuring = runner.split(0.1, 2, is_tabled)
+    surveying, judging, measuring = runner.split(GLANCE, MEDIUM, is_tabled)
     water = judge_water(job, images, surveying)
     levels = [dimmest_town(one) for one in water.crossed] if water.crossed else [None] * len(images)
     channels = [Channel(image.raster, level) for image, level in zip(images, levels)]

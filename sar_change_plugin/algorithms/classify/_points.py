@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core._area_estimates import Survey, areas_of
+from ...core._effort import LIGHT, MEDIUM
 from ...core._picking import values_at
 from ...core.accuracy import MAX_CLASSES
 from ...core.classify.codes import LARGEST_CODE, codes_in
@@ -40,7 +41,7 @@ class Sample(NamedTuple):
 
 
 def strata_of(job: Job, mapped: Image, runner: Runner) -> Strata:
-    finding, measuring = runner.split(1, 1)
+    finding, measuring = runner.evenly(2)
     raster = mapped.raster
     if job.flag("AS_CHANGE"):  # dates as codes are too large to tell apart
         raster = windowed(lambda tile: np.minimum(tile, LARGEST_CODE), raster)
@@ -63,7 +64,7 @@ def in_a_row(
 
     A pixel without a truth follows for each stratum, so that strata are renumbered with the map.
     """
-    measuring, reading = runner.split(2, 1)
+    measuring, reading = runner.split(MEDIUM, LIGHT)
     strata = strata_of(job, mapped, measuring)
     found = np.minimum(values_at(mapped.raster, places, reading), LARGEST_CODE)
     if off := int(np.isnan(found).sum()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ...core._dependencies import require
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from ...core.accuracy import Confusion
 from ...core.classify._holding_out import grouped
 from ...core.classify.distributions import distribution_by_class
@@ -46,7 +47,7 @@ def trained(job: Job, features: Image, runner: Runner, *, zones: bool = False) -
     else:
         raise InputError(tr("Choose the 'Class field' of the training features."))
     check_examples(job, known, features.raster)
-    sampling, grouping, fitting = runner.split(3, 1, 6)
+    sampling, grouping, fitting = runner.split(MEDIUM, LIGHT, HEAVY)
     seed = job.integer("SEED")
     sample = sample_labelled(features.raster, known.image.raster, sampling, seed=seed)
     sample = grouped(sample, known.image.raster, grouping, zones=zones)
@@ -115,8 +116,9 @@ def _hardly_found(table: Confusion) -> list[int]:
     return [code for code, n, found in figures if n >= _LEAST_TESTED and found < _HARDLY_FOUND]
 
 
-def add_training(report: Report, training: Training) -> None:
-    report.heading(tr("Accuracy on held-out areas"))
+def add_training(report: Report, training: Training, *, opens: bool = False) -> None:
+    if not opens:
+        report.heading(tr("Accuracy on held-out areas"))
     if training.held_out:
         report.paragraph(_answer(training.held_out, training.margin))
         report.paragraph(
@@ -128,7 +130,9 @@ def add_training(report: Report, training: Training) -> None:
         )
         add_confusion(report, training.held_out, training.model.class_names)
     else:
-        report.paragraph(tr("It cannot be known without several separate areas of each class."))
+        report.paragraph(
+            tr("The accuracy cannot be known without several separate areas of each class.")
+        )
     if training.sweep:
         from ...presentation import plots
 

@@ -63,6 +63,12 @@ def write_clusters(
     products = {"OUTPUT": Product(classes, legend)}
     pictures = job.outputs.rasters(grid, runner, products, {"INPUT": decibels})
     if report := job.outputs.new_report():
+        answer = tr(
+            "The image falls into {n} clusters, which cover {shares} of it from dark to bright."
+        )
+        report.paragraph(
+            answer.format(n=len(labels), shares=", ".join(map(percent, clusters.shares)))
+        )
         add_map(report, pictures["INPUT"], tr("Clusters"), pictures["OUTPUT"], legend)
         report.heading(tr("Cluster statistics"))
         report.paragraph(tr("Means over the sample, with the features as they were clustered."))

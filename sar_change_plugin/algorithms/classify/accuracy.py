@@ -93,6 +93,7 @@ class Accuracy(Algorithm):
         from ...core.accuracy import confusion
         from ...core.classify.codes import codes_in
         from ...core.classify.legends import listed
+        from ...presentation.report import percent
         from .._framework.sections import add_confusion
         from ._agreement import matching_of
         from ._areas import with_sample, without_sample
@@ -102,7 +103,7 @@ class Accuracy(Algorithm):
         if job.given("TRUTH") == job.given("TRUTH_VECTOR"):
             raise InputError(tr("Give the truth either as a raster or as features."))
         whole_map, sample = class_raster(job, "INPUT"), None
-        first, second = job.runner.split(1, 1)
+        first, second = job.runner.evenly(2)
         if job.given("TRUTH"):
             mapped, truth = _with_raster(job, whole_map)
         else:
@@ -124,6 +125,13 @@ class Accuracy(Algorithm):
         report = job.outputs.new_report()
         if sample:
             with_sample(job, report, *survey_of(sample, mapped, truth.image, own, other), names)
+        if report and not sample:
+            answer = tr(
+                "The map agrees with the truth on {share} of the pixels; kappa is {kappa:.3f}."
+            )
+            report.paragraph(
+                answer.format(share=percent(table.overall_accuracy), kappa=table.kappa)
+            )
         if report:
             add_confusion(report, table, names)
         if not sample:

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ...core._effort import LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -133,7 +134,7 @@ class LabelClusters(Algorithm):
         image, segments = overlapping(job, first, source)
         others = [job.inputs.on_grid_of(image, one, is_usual=True) for one in others]
         given = from_raster(source, segments, job.runner.silent())
-        judging, writing = job.runner.split(3, 1)
+        judging, writing = job.runner.split(MEDIUM, LIGHT)
         found = rule(job, [image, *others], segments.raster, judging)
         if lost := given.codes - {*found.evidence.clusters.tolist()}:
             message = tr(

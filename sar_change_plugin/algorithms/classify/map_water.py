@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -43,7 +44,7 @@ class MapWater(Algorithm):
             ),
             p.on_request(
                 p.polygon_output(
-                    "POLYGONS", tr("Water bodies"), tr("With pixels and area in m² (given a CRS).")
+                    "POLYGONS", tr("Water bodies"), tr("With pixels and area (given a CRS).")
                 )
             ),
             p.report(tr("The area of water, and the map.")),
@@ -69,7 +70,7 @@ class MapWater(Algorithm):
         grid, wanted = images[0].grid, job.outputs.wanted
         job.outputs.expect("OUTPUT", grid, "uint8")
         surveying, judging, counting, writing, tracing = job.runner.split(
-            1, 8, 2, 1 + 8 * wanted("CONFIDENCE"), 4 * wanted("POLYGONS")
+            LIGHT, HEAVY, MEDIUM, LIGHT + HEAVY * wanted("CONFIDENCE"), MEDIUM * wanted("POLYGONS")
         )
         (margin, _, has_levels), sizes = judge_water(job, images, surveying), pixel_areas(grid)
         if not has_levels:
@@ -89,7 +90,7 @@ class MapWater(Algorithm):
         previews = {"INPUT": to_decibels(images[0].raster, job.runner)}
         pictures = job.outputs.rasters(grid, writing, products, previews)
         if wanted("POLYGONS"):
-            labelling, tracing = tracing.split(1, 3)
+            labelling, tracing = tracing.split(LIGHT, MEDIUM)
             bodies = find_patches(stacked(classes), labelling, pixel_areas=sizes)
             fields = patch_fields(bodies)
             job.outputs.polygons("POLYGONS", bodies.numbers, grid, fields, legend, tracing)

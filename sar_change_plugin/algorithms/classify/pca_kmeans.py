@@ -3,6 +3,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -97,7 +98,7 @@ class PcaKMeans(Algorithm):
 
         image, features, names = _features(job)
         decibels, seed = to_decibels(image.raster, job.runner), job.integer("SEED")
-        sampling, fitting, writing = job.runner.for_bands(len(names)).split(2, 1, 7)
+        sampling, fitting, writing = job.runner.for_bands(len(names)).split(MEDIUM, LIGHT, HEAVY)
         lag = job.integer("SMOOTHING") + job.integer("WINDOW")
         sample = draw_sample(features, decibels, lag, sampling, seed)
         count, weighted = job.integer("CLUSTERS"), not texture.is_published(job)

@@ -49,6 +49,6 @@ class TrainClassifier(Algorithm):
         job.outputs.path("MODEL").write_text(training.model.to_json(), "utf-8")
         results = held_out_results(job, training)
         if report := job.outputs.new_report():
-            add_training(report, training)
+            add_training(report, training, opens=True)
             job.outputs.report(report)
         return results

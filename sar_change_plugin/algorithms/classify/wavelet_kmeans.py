@@ -3,6 +3,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -73,7 +74,9 @@ class WaveletKMeans(Algorithm):
         from ._unsupervised import polarisations_of, write_clusters
 
         image, others = polarisations_of(job)
-        pruning, searching, fitting, writing = job.runner.split(1, 12 * job.given("TRUTH"), 2, 4)
+        pruning, searching, fitting, writing = job.runner.split(
+            LIGHT, HEAVY * job.given("TRUTH"), MEDIUM, MEDIUM
+        )
         intensity = texture.prepared(job, image.raster, for_clustering=True)
         packets = replace(texture.packets_of(job, intensity, pruning), others=others)
         count, smoothing, seed = map(job.integer, ("CLUSTERS", "SMOOTHING", "SEED"))

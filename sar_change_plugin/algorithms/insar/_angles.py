@@ -39,7 +39,7 @@ class Angles(NamedTuple):
         return {key: f"{self.typical:.6g}"}
 
     def named(self, job: Job, output: str) -> list[str]:
-        return [job.algorithm.parameterDefinition(output).description() + self.caveat]
+        return [job.definitions[output].label + self.caveat]
 
     def tell(self, job: Job, parameter: str = "INCIDENCE", name: str = "") -> None:
         message = tr("The incidence is {angle:.1f}°, {source}.")

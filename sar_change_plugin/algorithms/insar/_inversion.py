@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._effort import LIGHT, MEDIUM
 from ...core.insar.network import Network
 from ...core.motion._graph import Graph
 from ...core.motion._plan import Options, Removed, Survey
@@ -45,7 +46,7 @@ class Inversion(NamedTuple):
 
 def prepare(job: Job, inputs: Inputs, gain: float, runner: Runner) -> Inversion:
     """gain: millimetres for each radian."""
-    storing, surveying = runner.split(3, 1)
+    storing, surveying = runner.split(MEDIUM, LIGHT)
     given = inputs.network
     stack = Stack.of(inputs.sources, Graph(given.links, len(given.dates)).edges, storing)
     options = Options(

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.classify._holding_out import grouped
 from ...core.classify.codes import labelled_only, renumbered
 from ...core.classify.labelled import sample_labelled
@@ -20,6 +22,7 @@ from ...core.tiling import Runner
 from ...io.reading.image import Image
 from ...io.reading.labels import Labels
 from ...presentation import styles
+from ...presentation.report import percent
 from .._framework import Job, tr
 from .._framework.outputs import Product
 from ..classify import _supervised
@@ -53,7 +56,7 @@ class _Fit(NamedTuple):
 
 
 def fitted_levels(job: Job, before: Image, features: Mapping[str, Raster]) -> dict[str, float]:
-    fitting, writing = job.runner.split(1, 1)
+    fitting, writing = job.runner.evenly(2)
     fit = _best_fit(job, before, features, fitting)
     results = _supervised.held_out_results(job, fit.training)
     if (results or fit.training.at_best) and fit.kappa < _WEAK_KAPPA:
@@ -65,8 +68,20 @@ def fitted_levels(job: Job, before: Image, features: Mapping[str, Raster]) -> di
         )
     legend = styles.Classes({level: SUBSIDENCE.entries[level] for level in _LEVELS})
     product = Product(fit.training.model.apply(fit.feature), legend)
-    job.outputs.rasters(before.grid, writing, {"OUTPUT": product})
+    picture = job.outputs.rasters(before.grid, writing, {"OUTPUT": product})["OUTPUT"]
     if report := job.outputs.new_report():
+        from ...presentation.plots import Panel
+
+        shares = {
+            name: np.mean(picture[picture != 255] == n) for n, (name, _) in legend.entries.items()
+        }
+        listed = ", ".join(f"{percent(share)} {name.lower()}" for name, share in shares.items())
+        report.paragraph(
+            tr("By its change of brightness, the ground's level is {0}.").format(listed)
+        )
+        report.figure(
+            report.maps(Panel(tr("Level"), picture, legend)), tr("Reduced to fit the page.")
+        )
         report.heading(tr("Fitted Gaussians"))
         rows = [(_LEVELS[level], *shape) for level, shape in gaussians(fit.training.model).items()]
         report.table([tr("Level"), fit.name, tr("Standard deviation")], rows)
@@ -80,7 +95,7 @@ def _best_fit(job: Job, before: Image, features: Mapping[str, Raster], runner: R
     known = _known_levels(job, before)
     check_examples(job, known, next(iter(features.values())))
     seed, fits = job.integer("SEED"), []
-    for (name, feature), part in zip(features.items(), runner.split(*[1] * len(features))):
+    for (name, feature), part in zip(features.items(), runner.evenly(len(features))):
         sample = sample_labelled(feature, known.image.raster, part, seed=seed)
         sample = grouped(sample, known.image.raster, part.silent(), zones=True)
         training = train(sample, MAXIMUM_LIKELIHOOD, part.silent(), class_names=_LEVELS, seed=seed)

@@ -114,7 +114,7 @@ def _add_map(
     marks = [plots.Mark.at(inversion.reference.pixel, size, "s", tr("Reference"))]
     marks += [plots.Mark.at(fastest, size, "x", tr("Fastest point"))] if fastest else []
     title = tr("Vertical velocity") + inputs.angles.caveat
-    figure = plots.maps(
+    figure = report.maps(
         plots.Panel(title, pictures["UPRIGHT"], styles.DISPLACEMENT, _RATE, marks=marks),
         plots.Panel(tr("Its uncertainty (one sigma)"), pictures["ERROR"], styles.SEQUENTIAL, _RATE),
     )
@@ -206,7 +206,7 @@ def _add_corrections(report: Report, inversion: Inversion, gain: float) -> None:
         legend = styles.Classes({0: (tr("Other"), styles.PALE), 1: (tr("Still"), styles.GREEN)})
         ground = survey.lattice.picture(survey.ground).astype(np.uint8)
         panels.append(plots.Panel(tr("Ground fitted on"), ground, legend))
-    report.figure(plots.maps(*panels), tr("What each took out of the line-of-sight velocity."))
+    report.figure(report.maps(*panels), tr("What each took out of the line-of-sight velocity."))
 
 
 def _add_loops(report: Report, inversion: Inversion) -> None:

@@ -3,6 +3,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+from ...core._effort import HEAVY, LIGHT
 from ...core.errors import InputError
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
@@ -23,7 +24,6 @@ _FLATTENED_BASELINE = 5.0  # metres; fringes of less are those of a flattened pa
 class Coherence(Algorithm):
     title = tr("Coherence and interferogram")
     keywords = tr("insar, interferometry, fringes, flat earth, goldstein, phase, decorrelation")
-    needs = ("numba", "scipy")
     help = Help(
         tr("Measures how alike the phase of two SLC images is, and forms their interferogram."),
         tr("Two coregistered single-look complex images."),
@@ -133,7 +133,7 @@ class Coherence(Algorithm):
         first, second = job.inputs.aligned(*job.inputs.dates(("REFERENCE", "SECONDARY"), Need.SLC))
         check_pixels(first, second, job.log, job.runner.silent(), shift=True)
         check_middle(job, first)
-        flattening, writing = job.runner.split(1, 8)
+        flattening, writing = job.runner.split(LIGHT, HEAVY)
         window = job.integer("WINDOW_AZIMUTH"), job.integer("WINDOW_RANGE")
         looks = job.integer("LOOKS_AZIMUTH"), job.integer("LOOKS_RANGE")
         ramp = _flat_earth(job, first, second.raster, flattening)

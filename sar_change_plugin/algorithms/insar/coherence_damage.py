@@ -3,6 +3,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ...core._effort import LIGHT, MEDIUM
 from ...core.errors import InputError, NoValidPixels
 from .._framework import Algorithm, Help, Job, hits, tr
 from .._framework import parameters as p
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
 
 class CoherenceDamage(Algorithm):
     title = tr("Damage from coherence")
-    keywords = tr("earthquake, damage, coherence loss, collapse, kobe, lvq, insar")
+    keywords = tr(
+        "earthquake, damage, coherence loss, collapse, collapsed buildings, destruction, lvq, insar"
+    )
     help = Help(
         tr("Maps damage where ground that used to be stable lost its coherence across an event."),
         tr(
@@ -65,7 +68,7 @@ class CoherenceDamage(Algorithm):
                 p.optional(p.number("AFTER_DAYS", tr("Pair across (days)"), days, None, 1, 1e4)),
                 p.integer(
                     "DAMAGE_CLASS",
-                    tr("Class that is damage"),
+                    tr("Class that is damage (its code)"),
                     tr("With training data: the code that counts as damaged, and as a hit."),
                     1,
                     0,
@@ -117,7 +120,7 @@ class CoherenceDamage(Algorithm):
                 ).format(least=least)
             ) from None
         learning, writing, hitting, counting = job.runner.split(
-            2 * has_training(job), 1, job.given("FEATURES"), job.outputs.wanted("REPORT")
+            MEDIUM * has_training(job), LIGHT, job.given("FEATURES"), job.outputs.wanted("REPORT")
         )
         training = None
         if has_training(job):
@@ -159,7 +162,7 @@ class CoherenceDamage(Algorithm):
             result, style = pictures["OUTPUT"], damage.style
             if isinstance(style, styles.Classes):
                 result, style = style.as_bytes(result)
-            figure = plots.maps(
+            figure = report.maps(
                 plots.Panel(tr("Coherence before"), pictures["BEFORE"], styles.FRACTION),
                 plots.Panel(tr("Coherence across the event"), pictures["AFTER"], styles.FRACTION),
                 plots.Panel(tr("Damage") if training else tr("Coherence loss"), result, style),

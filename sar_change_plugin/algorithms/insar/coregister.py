@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from ...core._effort import LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -10,7 +11,6 @@ from . import _parameters
 class Coregister(Algorithm):
     title = tr("Coregister SLC pair")
     keywords = tr("insar, coregistration, offsets, cross-correlation, resample, align, stripmap")
-    needs = ("numba", "scipy")
     help = Help(
         tr("Aligns a secondary SLC with its reference to a small fraction of a pixel."),
         tr(
@@ -62,7 +62,7 @@ class Coregister(Algorithm):
         from ._steps import log_coregistration
 
         reference, secondary = job.inputs.dates(("REFERENCE", "SECONDARY"), Need.SLC)
-        measuring, writing = job.runner.split(1, 2)
+        measuring, writing = job.runner.split(LIGHT, MEDIUM)
         found = coregister(
             reference.raster,
             secondary.raster,

@@ -21,7 +21,7 @@ _LABELS = {"ASCENDING": tr("Ascending"), "DESCENDING": tr("Descending")}
 
 class Decompose(Algorithm):
     title = tr("Up and east from two tracks")
-    keywords = tr("insar, decomposition, vertical, horizontal, ascending, descending, subsidence")
+    keywords = tr("insar, decomposition, vertical, horizontal, ascending, descending, sinking")
     needs = ()
     help = Help(
         tr("Separates vertical from sideways motion, using an ascending and a descending track."),
@@ -107,7 +107,7 @@ class Decompose(Algorithm):
                 raster,
                 styles.SEQUENTIAL if name in errors else styles.DISPLACEMENT,
                 unit,
-                [self.parameterDefinition(name).description() + caveat],
+                [job.definitions[name].label + caveat],
                 reference.metadata if reference else {},
             )
             for name, raster in rasters.items()
@@ -167,7 +167,7 @@ def _add_findings(
                 caveat=caveat,
             )
         )
-    figure = plots.maps(
+    figure = report.maps(
         plots.Panel(tr("Up") + caveat, up, styles.DISPLACEMENT, unit, marks=marks),
         plots.Panel(tr("East"), east, styles.DISPLACEMENT, unit),
     )

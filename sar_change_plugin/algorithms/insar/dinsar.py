@@ -3,6 +3,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -23,8 +24,9 @@ _LABELS = {
 
 class Dinsar(Algorithm):
     title = tr("Subsidence from three passes (DInSAR)")
-    keywords = tr("dinsar, differential interferometry, deformation, displacement, three-pass")
-    needs = ("numba", "scipy")
+    keywords = tr(
+        "dinsar, differential interferometry, deformation, displacement, three-pass, sinking"
+    )
     help = Help(
         tr(
             "Measures ground movement in millimetres from three SLC images, with no elevation "
@@ -162,7 +164,7 @@ class Dinsar(Algorithm):
         looks = job.integer("LOOKS_AZIMUTH"), job.integer("LOOKS_RANGE")
         size = job.inputs.grid("REFERENCE", Need.SLC).multilooked(*looks).shape
         method = unwrapping_method(job, size, EXTRA_BYTES_PER_PIXEL)
-        aligning, solving, writing = job.runner.split(2, 12, 1)
+        aligning, solving, writing = job.runner.split(MEDIUM, HEAVY, LIGHT)
         first, topography, deformation = _passes(job, aligning)
         check_middle(job, first)
         grid = first.grid.multilooked(*looks)
@@ -215,7 +217,7 @@ def _passes(job: Job, runner: Runner) -> list[Image]:
     if all(image.grid.transform for image in images) or not job.flag("COREGISTER"):
         images = job.inputs.aligned(*images)
     if job.flag("COREGISTER"):
-        for index, part in enumerate(runner.split(1, 1), 1):
+        for index, part in enumerate(runner.evenly(2), 1):
             try:
                 found = coregister(images[0].raster, images[index].raster, part)
             except NoMatch:

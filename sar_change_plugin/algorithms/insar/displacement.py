@@ -9,7 +9,9 @@ from . import _parameters
 
 class Displacement(Algorithm):
     title = tr("Phase to displacement")
-    keywords = tr("insar, subsidence, uplift, line of sight, vertical, millimetres, snaphu, hyp3")
+    keywords = tr(
+        "insar, sinking, earthquake, subsidence, uplift, line of sight, vertical, millimetres, hyp3"
+    )
     needs = ()
     help = Help(
         tr("Converts unwrapped phase, from this plugin or from elsewhere, to millimetres."),

@@ -141,6 +141,8 @@ class SelectPairs(Algorithm):
             "TRIPLES", list(_TRIPLE_COLUMNS), map(_triple_row, assess_triples(pairs, limits))
         )
         if report := job.outputs.new_report():
+            answer = tr("{n} of the {all} possible pairs are usable.")
+            report.paragraph(answer.format(n=len(usable), all=len(pairs)))
             _add_plot(report, acquisitions, usable)
             ranked = sorted(pairs, key=lambda pair: bool(pair.objections))
             _add_table(report, tr("Pairs"), _PAIR_COLUMNS, map(_pair_row, ranked))

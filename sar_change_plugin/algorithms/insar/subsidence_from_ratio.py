@@ -125,10 +125,15 @@ def _graded(job: Job, before: Image, change: Change) -> None:
     else:
         job.log.info(tr("The ratio shows no sign of subsidence."))
     if report := job.outputs.new_report():
+        from ...presentation.plots import Panel
+
         total = max(sum(counts.values()), 1)
         answer = tr("The brightness changed beyond its noise on {share} of the ground.")
         report.paragraph(
             answer.format(share=percent((sum(counts.values()) - counts[NONE]) / total))
+        )
+        report.figure(
+            report.maps(Panel(tr("Level"), picture, legend)), tr("Reduced to fit the page.")
         )
         rows = [(legend.name_of(level), percent(count / total)) for level, count in counts.items()]
         report.table([tr("Level"), tr("Share of the ground")], rows)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -23,7 +24,6 @@ class SubsidenceRate(Algorithm):
         "insar, sbas, velocity, time series, stack, network inversion, loop closure, gacos, hyp3, "
         "licsar, ground motion, sinking"
     )
-    needs = ("numba", "scipy")
     help = Help(
         tr(
             "Turns a folder of interferograms into how fast the ground sinks, with its uncertainty."
@@ -84,7 +84,7 @@ class SubsidenceRate(Algorithm):
         job.outputs.expect("OUTPUT", grid, "float32")
         if any(map(wanted, ("VERTICAL", "VERTICAL_UNCERTAINTY", "INCIDENCE_MAP", "REPORT"))):
             inputs.angles.tell(job)
-        preparing, solving, counting, writing = job.runner.split(8, 8, 1, 2)
+        preparing, solving, counting, writing = job.runner.split(HEAVY, HEAVY, LIGHT, MEDIUM)
         inversion = prepare(job, inputs, gain, preparing)
         stack, plan = inversion.stack, inversion.survey.plan
         maps = solve_all(
@@ -209,7 +209,7 @@ def _outputs() -> list[p.Definition]:
         "VERTICAL_UNCERTAINTY": (tr("Vertical uncertainty"), tr("One sigma, in mm/year.")),
         "SERIES": (
             tr("Time series"),
-            tr("mm along the sight since the first date; nodata at a date that a pixel lacks."),
+            tr("mm along the sight since the first date. Click it with the history tool."),
         ),
         "QUALITY": (tr("Temporal coherence"), tr("1 where all pairs agree; doubt under 0.7.")),
         "CLOSURE": (tr("Unclosed loops"), tr("How many miss by over half a cycle, unrepaired.")),
@@ -224,7 +224,10 @@ def _outputs() -> list[p.Definition]:
         p.raster_output(
             "OUTPUT", tr("Line-of-sight velocity"), tr("mm/year; subsidence is negative.")
         ),
-        *(p.on_request(p.raster_output(name, *texts)) for name, texts in optional.items()),
+        *(
+            (p.optional if name == "SERIES" else p.on_request)(p.raster_output(name, *texts))
+            for name, texts in optional.items()
+        ),
         _parameters.reference_layer(),
     ]
 
@@ -234,6 +237,7 @@ def _products(job: Job, inputs: Inputs, inversion: Inversion, maps: Maps) -> dic
 
     from ...core.motion._decomposition import upright
     from ...io.products.producers.own import period_metadata
+    from ...io.reading.incidence import incidence_plane
     from ...presentation import styles
     from .._framework.outputs import Product
 
@@ -244,6 +248,8 @@ def _products(job: Job, inputs: Inputs, inversion: Inversion, maps: Maps) -> dic
         **inversion.reference.metadata,
         **angles.metadata,
     }
+    if job.outputs.wanted("SERIES") and not angles.is_assumed:
+        stored.update(incidence_plane(angles.raster, inputs.frame.grid, job.runner.silent()))
     signed, plain = styles.DISPLACEMENT, styles.SEQUENTIAL
     products = {
         "OUTPUT": Product(maps.velocity, signed, _RATE),

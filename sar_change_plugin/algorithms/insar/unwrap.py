@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from ...core._effort import HEAVY, LIGHT
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -81,7 +82,7 @@ class Unwrap(Algorithm):
         looks = (
             job.optional_number("LOOKS") or (coherence or image).description.looks or _USUAL_LOOKS
         )
-        solving, writing = job.runner.split(12, 1)
+        solving, writing = job.runner.split(HEAVY, LIGHT)
         found = unwrap(
             image.raster,
             coherence.raster if coherence else None,

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from ...about import version
+from ...core._effort import LIGHT, MEDIUM
 from ...core.errors import InputError
 from ...io.products.producers.own import VERSION_KEY
 from ...io.reading.given import RasterSource
@@ -26,7 +27,7 @@ def prepare_downloads(job: Job, names: Sequence[str], *, bands: int | None = Non
         return False
     from ._sentinel1 import Recipe, prepared
 
-    *parts, job.runner = job.runner.split(*[1] * len(found), 2)
+    *parts, job.runner = job.runner.split(*[LIGHT] * len(found), MEDIUM)
     recipe = Recipe(bands=bands, crs=_crs_of_others(job, names, found))
     for number, ((source, packages), part) in enumerate(zip(found.items(), parts)):
         own = prepared(job, packages, recipe, part)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import _appearance
+from ...core._effort import LIGHT, MEDIUM
 from ...core.errors import InputError
 from ...core.multilook import MAX_LOOKS
 from ...core.rasters import NODATA_CLASS, Lazy, Raster
@@ -37,7 +38,7 @@ def geocode(job: Job) -> None:
     bands, kinds = zip(*(_band(job, decoder, one, product.name) for one in layers))
     for kind in dict.fromkeys(kinds):
         job.log.info(tr("{name}: values are {how}.").format(name=product.name, how=kind.value))
-    surveying, locating, writing = job.runner.split(1, 2, 4)
+    surveying, locating, writing = job.runner.split(LIGHT, MEDIUM, MEDIUM)
     places = _places(job, layers[0], product.name, surveying)
     longitude, latitude = places.outline.reshape(2, -1)
     longitude = nearest_turn(longitude, longitude[0], 360)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core._effort import MEDIUM
 from ...core.errors import InputError
 from ...core.terrain._correction import Corrected, Options, Slice, terrain_corrected
 from ...core.tiling import Runner
@@ -53,6 +55,7 @@ class Prepared(NamedTuple):
     polarisations: list[str]
     metadata: dict[str, str]
     runner: Runner
+    day: date
 
 
 def prepared(job: Job, packages: Sequence[Package], recipe: Recipe, runner: Runner) -> Prepared:
@@ -89,10 +92,10 @@ def prepared(job: Job, packages: Sequence[Package], recipe: Recipe, runner: Runn
     ]
     polarisations, first = [one.polarisation for one in channels[0]], annotations[0]
     _tell(job, first, polarisations, quantity, scene.grid)
-    *reading, writing = runner.split(*[packages[0].is_zipped] * len(used), 2 * len(used))
+    *reading, writing = runner.split(*[packages[0].is_zipped] * len(used), MEDIUM * len(used))
     slices = []
     for (view, area, images), part in zip(used, reading):
-        parts = part.split(*[1] * len(images))
+        parts = part.evenly(len(images))
         counts = [
             one.counts(job.inputs.reader.decoder.files, area, own)
             for one, own in zip(images, parts)
@@ -116,6 +119,7 @@ def prepared(job: Job, packages: Sequence[Package], recipe: Recipe, runner: Runn
         polarisations,
         {**metadata_of(layer), "BACKSCATTER": quantity},
         replace(writing, tile_size=side),
+        first.start.date(),
     )
 
 

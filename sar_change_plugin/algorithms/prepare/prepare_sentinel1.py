@@ -107,6 +107,7 @@ class PrepareSentinel1(Algorithm):
             job.inputs.path("ORBIT") if job.given("ORBIT") else None,
         )
         found = prepared(job, _packages(job), recipe, job.runner)
+        job.inputs.reader.dates.add(found.day)
         names = tr("Seen"), tr("Shadow"), tr("Layover"), tr("Both")
         colours = styles.VEIL, styles.BLUE, styles.VERMILION, styles.PURPLE
         power, mask, incidence = found.layers

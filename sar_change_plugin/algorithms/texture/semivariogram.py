@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 class Semivariogram(Algorithm):
     title = tr("Semivariogram")
     keywords = tr("variogram, sill, range, nugget, spherical, exponential, lag, geostatistics")
-    needs = ("numba", "scipy")
     help = Help(
         tr("Shows how pixels grow unlike with distance, in an area of one image or of two dates."),
         tr("A radar image, optionally a later one, and an extent or polygons of one land cover."),
@@ -65,7 +64,7 @@ class Semivariogram(Algorithm):
         names = [tr("Before"), tr("After")] if len(images) > 1 else [images[0].name]
         found = {
             name: variogram(_area_of(job, image), job.integer("MAX_LAG"), part)
-            for name, image, part in zip(names, images, job.runner.split(*[1] * len(images)))
+            for name, image, part in zip(names, images, job.runner.evenly(len(images)))
         }
         fits = {
             name: [fit_model(one.curve(), kind) for kind in MODELS] for name, one in found.items()
@@ -123,6 +122,10 @@ def _add_plots(report: Report, found: dict[str, Variogram], fits: dict[str, list
 
     from ...presentation import plots, styles
 
+    answer = tr("In {name}, pixels are alike over about {model.range:.3g} pixels.")
+    best = {name: max(own, key=lambda one: one.r_squared) for name, own in fits.items() if own}
+    said = " ".join(answer.format(name=name, model=model) for name, model in best.items())
+    report.paragraph(said or tr("No model fits the semivariogram."))
     series, panels = [], []
     ramp = styles.SEQUENTIAL.fixed_to(np.array([one.semivariance for one in found.values()]))
     for (name, one), colour in zip(found.items(), (styles.BLUE, styles.VERMILION)):
@@ -143,4 +146,4 @@ def _add_plots(report: Report, found: dict[str, Variogram], fits: dict[str, list
             for model in models
         ],
     )
-    report.figure(plots.maps(*panels), tr("Semivariance by lag in columns and rows."))
+    report.figure(report.maps(*panels), tr("Semivariance by lag in columns and rows."))

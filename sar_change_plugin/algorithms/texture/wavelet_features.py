@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from ...core._effort import LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, Need, tr
 from .._framework import parameters as p
 from .._framework import radar_parameters as radar
@@ -39,7 +40,7 @@ class WaveletFeatures(Algorithm):
         from .._framework.outputs import Product
 
         image = job.inputs.one("INPUT", Need.BACKSCATTER)
-        pruning, writing = job.runner.split(1, 4)
+        pruning, writing = job.runner.split(LIGHT, MEDIUM)
         intensity = _parameters.prepared(job, image.raster, for_clustering=False)
         packets = _parameters.packets_of(job, intensity, pruning)
         estimators = job.integer("ESTIMATOR_1"), job.integer("ESTIMATOR_2")

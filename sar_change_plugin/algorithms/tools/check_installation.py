@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import platform
 
-from ...core._dependencies import PACKAGES, require
+from ...core._dependencies import PACKAGES, can_be_installed, require
 from ...core.errors import MissingDependency
 from .._framework import Algorithm, Help, Job, tr
 from .._framework import parameters as p
@@ -14,7 +14,10 @@ class CheckInstallation(Algorithm):
     needs = ()
     report_has_plots = False
     help = Help(
-        tr("Tells whether the Python packages that the plugin needs are there and working."),
+        tr(
+            "Tells whether the Python packages that the plugin needs are there, recent enough and "
+            "working."
+        ),
         tr("Nothing."),
         tr("For each missing package, the command that installs it. Nothing is installed for you."),
         tr("No publication."),
@@ -27,9 +30,6 @@ class CheckInstallation(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, str]:
-        from osgeo import gdal
-        from qgis.core import Qgis
-
         rows, missing = [], []
         for done, (module, package) in enumerate(PACKAGES.items()):
             job.runner.report(done / len(PACKAGES))
@@ -37,20 +37,22 @@ class CheckInstallation(Algorithm):
                 state = getattr(require(module), "__version__", tr("installed"))
                 job.log.info(f"{package.pypi}: {state}")
             except MissingDependency as error:
-                state = tr("missing")
-                missing.append(package.pypi)
-                job.log.warning(str(error))
-            rows.append([package.pypi, state, package.purpose])
+                is_lacking = can_be_installed(module)
+                state = (
+                    tr("missing, too old or broken") if is_lacking else tr("not for this Python")
+                )
+                missing += [package.pypi] * is_lacking
+                (job.log.warning if is_lacking else job.log.info)(str(error))
+            rows.append([package.pypi, state, package.least, package.purpose])
         if report := job.outputs.new_report():
             report.paragraph(
                 tr("Some packages are missing.") if missing else tr("Everything is installed.")
             )
-            report.table([tr("Package"), tr("Version"), tr("Needed for")], rows)
+            report.table([tr("Package"), tr("Version"), tr("At least"), tr("Needed for")], rows)
             report.heading(tr("This computer"))
             report.facts(
                 {
-                    "QGIS": Qgis.version(),
-                    "GDAL": gdal.__version__,
+                    **job.host.facts,
                     "Python": platform.python_version(),
                     tr("System"): platform.system(),
                     tr("Threads"): job.runner.threads,

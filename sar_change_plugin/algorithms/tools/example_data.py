@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 
 # In the open Atlantic, so that nobody takes the examples for a real place.
 _EPSG, _WEST, _NORTH = 32625, 500_000, 3_400_000
+_DATES = {
+    f"quake_{name}": {"ACQUISITION_DATE": f"2024-03-{day:02}"}
+    for name, day in (("earlier", 1), ("before", 13), ("after", 25))
+}
 _SIDE, _SPACING = 4000, 4200  # metres
 
 
@@ -50,14 +54,17 @@ class ExampleData(Algorithm):
         from ...core.simulation._example_series import Example, dry_dates, sinking_town
         from ...core.simulation.examples import LOOKS, SHAPE, example_images
 
-        seed, (simulating, writing) = job.integer("SEED"), job.runner.split(1, 1)
+        seed, (simulating, writing) = job.integer("SEED"), job.runner.evenly(2)
         scenes = [
-            {name: Example(pixels) for name, pixels in images.items()}
+            {
+                name: Example(pixels, metadata=_DATES.get(name, {}))
+                for name, pixels in images.items()
+            }
             for images in simulating.call(lambda: example_images(seed))
         ]
         scenes[0].update(dry_dates(SHAPE, LOOKS, seed))
         scenes.append(sinking_town(np.random.default_rng(seed)))
-        for number, (scene, part) in enumerate(zip(scenes, writing.split(*[1] * len(scenes)))):
+        for number, (scene, part) in enumerate(zip(scenes, writing.evenly(len(scenes)))):
             self._write(job, scene, number, part)
         _write_houses(job, seed)
 

@@ -7,13 +7,17 @@ strength, while a patchwork of farmed fields does.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from .._jit import kernel
+from .._effort import LIGHT, MEDIUM
+from .._jit import kernel, kernel_or
 from ..errors import NoValidPixels
 from ..rasters import Lazy, Raster, read, stacked, windowed
 from ..sampling import sample_blocks
 from ..tiling import Runner, Window, whole
+from . import _stand_ins
 from ._tuning import Tuning
 
 LEAST_THRESHOLD_DB = 2.5  # moisture and calibration move unchanged ground by less
@@ -34,7 +38,7 @@ def thresholds(
     The unit leaves the region's clutter out: fields that vary say little about a small, strong
     target among them. Also returns the median threshold of the scene's regions.
     """
-    sampling, measuring = runner.split(1, 3)
+    sampling, measuring = runner.split(LIGHT, MEDIUM)
     stack = stacked(change, brightness)
     least = max(LEAST_THRESHOLD_DB, tuning.per_noise * noise_db)
     levels, clutter = _clutter_by_brightness(stack, sampling)
@@ -109,7 +113,7 @@ def _cell_medians(sizes: np.ndarray, rows: int, columns: int) -> np.ndarray:
     return _medians(cells.reshape(rows * columns, -1).copy()).reshape(rows, columns)
 
 
-@kernel
+@kernel_or(_stand_ins.medians)
 def _medians(cells: np.ndarray) -> np.ndarray:
     """By bisection, to under 0.01 dB, which is several times faster than sorting."""
     result = np.full(len(cells), np.nan, np.float32)
@@ -132,7 +136,7 @@ def _count_under(values: np.ndarray, limit: float) -> int:
     return count
 
 
-@kernel
+@kernel_or(partial(_stand_ins.regional_medians, radius=_REGION))
 def _regional_medians(cells: np.ndarray) -> np.ndarray:
     medians = np.empty(cells.shape, np.float32)
     for row in range(cells.shape[0]):
@@ -159,7 +163,7 @@ def _between_cells(cells: np.ndarray, window: Window) -> np.ndarray:
     return _between_lines(lines, above - above[0], below - above[0], down)
 
 
-@kernel
+@kernel_or(_stand_ins.between_lines)
 def _between_lines(
     lines: np.ndarray, above: np.ndarray, below: np.ndarray, down: np.ndarray
 ) -> np.ndarray:

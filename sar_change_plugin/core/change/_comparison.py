@@ -122,7 +122,7 @@ def in_any_unit(index: Index, values: Raster, sources: Sequence[Dates]) -> Compa
     """For an index whose noise can follow brightness: the dates must differ there as well."""
 
     def automatic(runner: Runner) -> Marked:
-        own, *parts = runner.split(*[1] * (1 + len(sources)))
+        own, *parts = runner.evenly(1 + len(sources))
         strength = Evidence(windowed(index.strength, values), 0, 3, signed=False)
         changed, core = significant(strength, own)
         gates = [dates.differing(part).changed for dates, part in zip(sources, parts)]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, stacked, windowed
 from ..statistics import moments
@@ -33,8 +34,10 @@ class Components:
         """Counted from 1. Positive is brighter, where it shows change at all."""
         if not 1 <= number <= len(self.axes):
             raise InputError(
-                f"{len(self.axes)} images have no principal component {number}. Choose one from 1 "
-                f"to {len(self.axes)}, or add polarisations."
+                tr(
+                    "{count} images have no principal component {number}. Choose one from 1 to "
+                    "{count}, or add polarisations."
+                ).format(count=len(self.axes), number=number)
             )
         terms = list(zip(np.float32(self.axes[number - 1]), np.float32(self._centre)))
         return windowed(

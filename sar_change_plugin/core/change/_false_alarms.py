@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 from ..patches import find_patches
 from ..rasters import Lazy, Raster, read, stacked, windowed
@@ -29,16 +30,20 @@ def threshold_for(
     """In scatters. Each date is judged against the others, so no distribution is assumed."""
     if min(len(one.dates) for one in baselines) < LEAST_DATES:
         raise InputError(
-            f"A false-alarm rate needs at least {LEAST_DATES - 1} earlier dates. Give more, "
-            "or leave the rate empty."
+            tr(
+                "A false-alarm rate needs at least {least_dates} earlier dates. Give more, or "
+                "leave the rate empty."
+            ).format(least_dates=LEAST_DATES - 1)
         )
     if not 0 < rate < 1:
-        raise InputError(f"The false-alarm rate must be between 0 and 1, not {rate}.")
+        raise InputError(
+            tr("The false-alarm rate must be between 0 and 1, not {rate}.").format(rate=rate)
+        )
     trials = _trials(baselines, runner)
     trials = np.minimum(trials, 0) if darker_only else trials
     sizes = np.abs(trials[np.isfinite(trials)])
     if not sizes.size:
-        raise InputError("The earlier dates share no ground. Give dates of one area.")
+        raise InputError(tr("The earlier dates share no ground. Give dates of one area."))
     # Patches that are too small do not count, so the threshold lies under this.
     low, high = 0.0, float(np.quantile(sizes, 1 - rate))
     for _ in range(_STEPS):

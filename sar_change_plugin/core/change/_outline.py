@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .._box import box_mean
 from .._filters import local_maximum
-from .._jit import kernel
+from .._jit import kernel, kernel_or
+from . import _stand_ins
 
 _PEAK_RADIUS = 12
 _PEAK_SPAN = 3  # so that one odd pixel is no peak
@@ -44,7 +47,36 @@ def outline(
     return marks
 
 
-@kernel
+def _mark_at_once(
+    marks: np.ndarray, sign: int, sizes: np.ndarray, plain: np.ndarray, *more: Any
+) -> None:
+    """The stand-in of `_mark`."""
+    (tops, peak), limits, noise_db, clear_db, edge_share = more
+    at = np.nonzero((sizes > LOWEST_EDGE * limits[0].astype(float)) & (peak > limits[0]))
+    size, top, least = sizes[at], tops[at], limits[0][at].astype(float)
+    is_slope = size <= np.minimum(
+        edge_share * peak[at].astype(float), np.maximum(clear_db, HIGHEST_EDGE * least)
+    )
+    lowest = np.fmin.reduce(_stand_ins.around(sizes, _PLATEAU_RADIUS)[at], axis=(1, 2))
+    is_alike = (
+        np.abs(_stand_ins.around(sizes, _SPILL_RADIUS)[at] - size[:, None, None]) < _STEEP_DB / 2
+    )
+    count = is_alike.sum(axis=(1, 2))
+    mean = (
+        np.where(is_alike, _stand_ins.around(plain, _SPILL_RADIUS)[at], 0).sum(
+            axis=(1, 2), dtype=float
+        )
+        / count
+    )
+    is_spill = (top - size >= _STEEP_DB) & (
+        sign * mean + _SPILL_NOISES * noise_db / np.sqrt(count) < top / 2
+    )
+    is_kept = np.where(is_slope, lowest > _PLATEAU * least, ~is_spill)
+    excess = np.maximum(size - limits[0][at], 0).astype(float) / limits[1][at]
+    marks[at] = np.where(is_kept, sign * (1 + excess**2), marks[at])
+
+
+@kernel_or(_mark_at_once)
 def _mark(
     marks: np.ndarray,
     sign: int,

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from .._jit import kernel
+from .._jit import kernel_or
 from ..rasters import Lazy, Raster, read, shared
 from ..scratch import stored
 from ..tiling import Runner
+from . import _stand_ins
 
 _PER_UNIT = 100
 _LIMIT = 32_767
@@ -28,7 +31,7 @@ class Packed:
         )
 
 
-@kernel
+@kernel_or(partial(_stand_ins.pack, per_unit=_PER_UNIT, limit=_LIMIT))
 def _pack(tile: np.ndarray) -> np.ndarray:
     values, limit = tile.reshape(-1), np.float32(_LIMIT)
     integers = np.empty(len(values), np.int16)
@@ -39,7 +42,7 @@ def _pack(tile: np.ndarray) -> np.ndarray:
     return integers.reshape(tile.shape)
 
 
-@kernel
+@kernel_or(partial(_stand_ins.unpack, per_unit=_PER_UNIT, limit=_LIMIT))
 def _unpack(tile: np.ndarray, less: float) -> np.ndarray:
     integers = tile.reshape(-1)
     values = np.empty(len(integers), np.float32)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._effort import GLANCE, HEAVY, MEDIUM
 from ..rasters import Lazy, Raster, stacked, windowed
 from ..sampling import sample_pixels
 from ..tiling import Runner
@@ -44,7 +45,7 @@ def compare(
     baseline: Baseline | None = None,
 ) -> Polarisation:
     """With a baseline, `before` should be what is usual in it."""
-    fitting, denoising, centring, judging = runner.split(0.5, 10, 0.5, 2)
+    fitting, denoising, centring, judging = runner.split(GLANCE, HEAVY, GLANCE, MEDIUM)
     ratio = measure_ratio(before, after, fitting, tuning, normalise)
     layers = Packed(ratio.layers, denoising)
     sample = sample_pixels(stacked(layers.band(DENOISED), layers.band(PLAIN)), centring, blocks=64)

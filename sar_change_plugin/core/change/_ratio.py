@@ -8,12 +8,13 @@ import numpy as np
 
 from .._box import box_mean
 from .._filters import correlate, gaussian_taps
-from .._jit import kernel
+from .._jit import kernel_or
 from ..radiometry import decibels
 from ..rasters import Lazy, Raster, common_size, read, stacked
 from ..sampling import sample_blocks
 from ..statistics import densest
 from ..tiling import Runner, Window
+from . import _stand_ins
 from ._total_variation import STEPS, denoise
 from ._tuning import Tuning
 
@@ -92,7 +93,7 @@ def commonest_change(change_db: np.ndarray) -> float:
     return level
 
 
-@kernel
+@kernel_or(_stand_ins.amplitude)
 def _amplitude(own: np.ndarray, other: np.ndarray, scale: float, floor: float) -> np.ndarray:
     """Zero where either date is nodata."""
     values, others = own.reshape(-1), other.reshape(-1)
@@ -103,7 +104,7 @@ def _amplitude(own: np.ndarray, other: np.ndarray, scale: float, floor: float) -
     return result.reshape(own.shape)
 
 
-@kernel
+@kernel_or(_stand_ins.quotient)
 def _quotient(
     first: np.ndarray, second: np.ndarray, scales: np.ndarray, floor: float
 ) -> np.ndarray:
@@ -116,7 +117,7 @@ def _quotient(
     return result.reshape(first.shape)
 
 
-@kernel
+@kernel_or(_stand_ins.brighter)
 def _brighter(
     old: np.ndarray, new: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> np.ndarray:
@@ -130,7 +131,7 @@ def _brighter(
     return result
 
 
-@kernel
+@kernel_or(_stand_ins.quick_decibels)
 def _quick_decibels(ratio: np.ndarray) -> np.ndarray:
     """Of positive values or NaN, to 0.002 dB: four times as fast as NumPy's logarithm."""
     values = ratio.reshape(-1)

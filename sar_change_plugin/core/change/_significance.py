@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._box import box_mean
+from .._effort import HEAVY, LIGHT, MEDIUM
 from .._filters import local_maximum
 from ..patches import find_patches
 from ..rasters import Lazy, Raster, class_map, read, windowed
@@ -60,7 +61,7 @@ class Noise(NamedTuple):
 
 def significant(evidence: Evidence, runner: Runner) -> Marked:
     """The patches that have a core. The threshold is the core's, from the unchanged level."""
-    storing, measuring, labelling, keeping = runner.split(6, 1, 2, 2)
+    storing, measuring, labelling, keeping = runner.split(HEAVY, LIGHT, MEDIUM, MEDIUM)
     values = stored(evidence.values, storing)
     evidence = evidence._replace(values=values)
     noise = _context_noise(evidence, measuring)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from .._jit import kernel
+from .._jit import kernel, kernel_or
+from . import _stand_ins
 
 HALO = 3
 _ALIKE_DB = 4.0
@@ -18,7 +21,7 @@ def change_size(change: np.ndarray, plain: np.ndarray, marks: np.ndarray) -> np.
     return _guided_mean(np.pad(plain, HALO), np.pad(guide, HALO, constant_values=np.nan))
 
 
-@kernel
+@kernel_or(partial(_stand_ins.guided_mean, halo=HALO, alike=_ALIKE_DB))
 def _guided_mean(values: np.ndarray, guide: np.ndarray) -> np.ndarray:
     height, width = values.shape[0] - 2 * HALO, values.shape[1] - 2 * HALO
     means = np.zeros((height, width), np.float32)

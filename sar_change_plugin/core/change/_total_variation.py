@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from .._jit import kernel
+from .._jit import kernel, kernel_or
+from . import _stand_ins
 
 # Each step carries information one pixel, so this is also the exact halo.
 STEPS = 16
 
 
-@kernel
+@kernel_or(partial(_stand_ins.denoise, steps=STEPS))
 def denoise(image: np.ndarray, weight: float) -> np.ndarray:
     """Chambolle and Pock's (2011) accelerated algorithm. Nothing flows to or from NaN."""
     height, width = image.shape

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import check_positive
+from .._effort import HEAVY, LIGHT, MEDIUM
+from .._text import tr
 from ..errors import InputError
 from ..patches import Patches
 from ..rasters import Lazy, Raster, class_map, read, stacked, windowed
@@ -115,11 +117,17 @@ def _detect(
 ) -> ChangeMap:
     check_positive(sensitivity, "The sensitivity")
     if len(before) != len(after) or len(before) == 0 or len(earlier) not in (0, len(before)):
-        raise InputError("Give each date as a list, with the same polarisations in the same order.")
+        raise InputError(
+            tr("Give each date as a list, with the same polarisations in the same order.")
+        )
     if false_alarms and not earlier:
-        raise InputError("A false-alarm rate needs earlier dates. Give some, or no rate.")
+        raise InputError(tr("A false-alarm rate needs earlier dates. Give some, or no rate."))
     *remembering, comparing, outlining, labelling, counting = runner.split(
-        *(2 * len(dates) / len(before) for dates in earlier), 9, 4, 1 + 2 * sizes, 1
+        *(MEDIUM * len(dates) / len(before) for dates in earlier),
+        HEAVY,
+        MEDIUM,
+        LIGHT + MEDIUM * sizes,
+        LIGHT,
     )
     baselines = [
         baseline_of([*dates, last], part, normalise)
@@ -128,7 +136,7 @@ def _detect(
     polarisations = [
         compare(own.usual if own else old, new, part, tuning, sensitivity, normalise, own)
         for old, new, part, own in zip_longest(
-            before, after, comparing.split(*[1] * len(before)), baselines
+            before, after, comparing.evenly(len(before)), baselines
         )
     ]
     outlines = [one.marks for one in polarisations]

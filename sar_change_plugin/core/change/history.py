@@ -9,8 +9,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._effort import GLANCE, HEAVY, LIGHT
+from .._text import tr
 from ..errors import InputError, NoValidPixels
-from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, read, split_bands, stacked, windowed
+from ..rasters import (
+    NODATA_CLASS,
+    Lazy,
+    Raster,
+    class_map,
+    common_size,
+    read,
+    split_bands,
+    stacked,
+    windowed,
+)
 from ..scratch import stored
 from ..tiling import Runner, Window
 from . import indices, intersection
@@ -85,11 +97,20 @@ def change_history(
     significance: of the omnibus test, which compares each date with all since the last change.
     """
     if not 2 <= len(dates) <= MAX_DATES:
-        raise InputError(f"A history needs from 2 to {MAX_DATES} dates, not {len(dates)}.")
+        raise InputError(
+            tr("A history needs from 2 to {max_dates} dates, not {count}.").format(
+                max_dates=MAX_DATES, count=len(dates)
+            )
+        )
+    if len({*map(len, dates)}) > 1:
+        raise InputError(
+            tr("Give each date as a list, with the same polarisations in the same order.")
+        )
+    common_size(*(image for images in dates for image in images))
     size, gains = dates[0][0].shape, gains_of(dates, runner.silent())
     unseen = np.broadcast_to(np.uint8(NODATA_CLASS), (4, *size))
     if method is Method.OMNIBUS:
-        testing, updating, counting = runner.for_bands(4 * gains.size).split(10, 1, 1)
+        testing, updating, counting = runner.for_bands(4 * gains.size).split(HEAVY, LIGHT, LIGHT)
         classes = stored(omnibus_classes(dates, gains, significance, runner.silent()), testing)
         sums = _sums(unseen, classes, pixel_areas, counting)
         return _history(stored(_updated(unseen, classes, 1), updating), sums, pixel_areas)
@@ -110,8 +131,8 @@ def change_history(
 
     state: Raster = unseen
     previous, steps = None, []
-    for index, part in enumerate(runner.split(*[1] * (len(dates) - 1)), 1):
-        detecting, keeping, counting, updating = part.split(8, 1, 0.5, 1)
+    for index, part in enumerate(runner.evenly(len(dates) - 1), 1):
+        detecting, keeping, counting, updating = part.split(HEAVY, LIGHT, GLANCE, LIGHT)
         own = stored(compared(index, detecting), keeping)
         classes = stacked(own if previous is None else with_specks(own, previous))
         steps.append(_sums(state, classes, pixel_areas, counting))
@@ -136,7 +157,7 @@ def _voted(
         Method.ROBUST_VOTE: (intersection.robust_ballot, intersection.ROBUST_VOTES),
         Method.PUBLISHED_VOTE: (intersection.published_ballot, intersection.PUBLISHED_VOTES),
     }[method]
-    *parts, keeping = runner.split(*[10] * len(before), 1)
+    *parts, keeping = runner.split(*[HEAVY] * len(before), LIGHT)
     maps, ratios = [], []
     for first, second, part in zip(before, after, parts):
         maps.append(ballot_of(first, second, part).changed(min_votes))

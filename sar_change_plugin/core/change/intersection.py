@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._effort import HEAVY, LIGHT, MEDIUM
 from ..rasters import Lazy, Raster, class_map, recoded, stacked, windowed
 from ..scratch import stored
 from ..statistics import histogram, moments
@@ -59,7 +60,7 @@ class Ballot:
 
 def published_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
     """The thesis's rules on Lee-filtered intensity. They miss most real change."""
-    measuring, first_cut, second_cut, voting = runner.split(3, 1, 3, 4)
+    measuring, first_cut, second_cut, voting = runner.split(MEDIUM, LIGHT, MEDIUM, MEDIUM)
     difference, ratio, correlation, distance = _published_measures(before, after, measuring)
     cuts = (
         deviation_threshold(difference, first_cut, 1),
@@ -75,7 +76,7 @@ def published_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
 
 def robust_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
     """The same four detectors in their robust forms, each judged against its own noise."""
-    *parts, voting = runner.split(2, 2, 2, 4, 1)
+    *parts, voting = runner.split(MEDIUM, MEDIUM, MEDIUM, MEDIUM, LIGHT)
     dates = Dates(before, after, _WINDOW, runner)
     maps, cuts = zip(
         *(dates.robust(index, _WINDOW).automatic(part) for index, part in zip(_DETECTORS, parts))
@@ -88,7 +89,7 @@ def robust_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
 
 def _published_measures(before: Raster, after: Raster, runner: Runner) -> list[Raster]:
     """In the order of the detectors."""
-    ranging, correlating, fitting = runner.split(1, 1, 1)
+    ranging, correlating, fitting = runner.evenly(3)
     pair = prepared_pair(before, after, runner, lee_window=_WINDOW, floor=False, logs=False)
     found = moments(stacked(*pair), ranging)
     scaled = [_to_unit_range(*date) for date in zip(pair, found.minimum, found.maximum)]
@@ -109,6 +110,6 @@ def _pattern(votes: list[np.ndarray], like: np.ndarray) -> np.ndarray:
 
 
 def _counted(patterns: Raster, thresholds: tuple[float, ...], runner: Runner) -> Ballot:
-    voting, counting = runner.split(20, 1)
+    voting, counting = runner.split(HEAVY, LIGHT)
     kept = stored(patterns, voting)
     return Ballot(kept, histogram(kept, np.arange(17.0), counting), thresholds)

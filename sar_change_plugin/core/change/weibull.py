@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import gamma
 
 from .._filters import local_maximum
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, class_map, stacked, windowed
 from ..sampling import sample_pixels
@@ -38,7 +39,7 @@ def thesis_distance(
     Its median, taken as unchanged ground, is scaled to the thesis's mean for such ground.
     published: on intensity and scaled by the scene's maxima, in place of the robust form.
     """
-    fitting, scaling = runner.split(1, 1)
+    fitting, scaling = runner.evenly(2)
     dates = Dates(before, after, 5, fitting)
     if published:
         distance = dates.plain(Index.INTEGRATED, 1, logs=False).values
@@ -82,7 +83,9 @@ def fit_weibull(samples: np.ndarray) -> np.ndarray:
 def weibull_blocks(distance: Raster, block: int) -> Lazy:
     """The four bands of `fit_weibull`, constant within each block × block square."""
     if not 3 <= block <= 64:
-        raise InputError(f"The block size must be from 3 to 64 pixels, not {block}.")
+        raise InputError(
+            tr("The block size must be from 3 to 64 pixels, not {block}.").format(block=block)
+        )
 
     def fit_tile(tile: np.ndarray) -> np.ndarray:
         height, width = tile.shape

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError, NoValidPixels
 from ..rasters import Raster, band_count, read, stacked, valid_pixels
 from ..tiling import Runner, Window
@@ -37,8 +38,10 @@ def _sums_by_cluster(clusters: np.ndarray, values: Sequence[np.ndarray]) -> np.n
     names = np.unique(clusters)
     if len(names) > MAX_SEGMENTS or (names != np.round(names)).any():
         raise InputError(
-            f"The segments must be whole numbers, and at most {MAX_SEGMENTS:,} different ones. "
-            "Give the result of a clustering or segmentation."
+            tr(
+                "The segments must be whole numbers, and at most {max_segments:,} different ones. "
+                "Give the result of a clustering or segmentation."
+            ).format(max_segments=MAX_SEGMENTS)
         )
     members = np.searchsorted(names, clusters)
     return np.array([names, *(np.bincount(members, value, len(names)) for value in values)])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._effort import HEAVY, LIGHT
 from .._filters import local_maximum
 from ..rasters import Lazy, Raster, class_map, windowed
 from ..scratch import stored
@@ -54,7 +55,7 @@ def name_by_evidence(
     whole_clusters: give each cluster one label, and UNNAMED if it has no clear one. Otherwise a
     pixel's own evidence can overrule its cluster's.
     """
-    judging, counting = runner.split(6, 1)
+    judging, counting = runner.split(HEAVY, LIGHT)
     packed = stored(windowed(_packed, water_margin, built_up, dtype=np.uint8), judging)
     clusters, pixels, (water, urban, score, doubtful) = cluster_means(
         segments, windowed(_tallies, packed, bands=4), counting

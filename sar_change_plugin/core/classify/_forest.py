@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._jit import kernel
+from .._text import tr
 
 Tree = dict[str, list[Any]]  # as in docs/formats.md
 
@@ -23,16 +24,26 @@ class Forest:
 
     def __init__(self, trees: Sequence[Tree], bands: int, classes: int) -> None:
         if not isinstance(trees, list) or not 0 < len(trees) <= _MOST_TREES:
-            raise ValueError(f"a forest must have from 1 to {_MOST_TREES:,} trees")
+            raise ValueError(
+                tr("a forest must have from 1 to {most_trees:,} trees").format(
+                    most_trees=_MOST_TREES
+                )
+            )
         if sum(len(tree["vote_counts"]) for tree in trees) > _MOST_VOTES:
-            raise ValueError(f"its trees have more than {_MOST_VOTES:,} votes")
+            raise ValueError(
+                tr("its trees have more than {most_votes:,} votes").format(most_votes=_MOST_VOTES)
+            )
         self.trees, self._bands, self._classes = trees, bands, classes
         self._arrays = [_arrays_of(tree, bands, classes) for tree in trees]
 
     def predict(self, bands: np.ndarray) -> np.ndarray:
         """For pixels as (bands, ...), the index of the class with the highest mean share."""
         if len(bands) != self._bands:
-            raise ValueError(f"The forest needs {self._bands} bands, and not {len(bands)}.")
+            raise ValueError(
+                tr("The forest needs {bands} bands, and not {count}.").format(
+                    bands=self._bands, count=len(bands)
+                )
+            )
         columns = bands.reshape(len(bands), -1)
         winners = np.empty(columns.shape[1], np.intp)
         # Several blocks a call, or threads would queue for the interpreter.
@@ -55,7 +66,9 @@ def _arrays_of(tree: Tree, band_count: int, class_count: int) -> tuple[np.ndarra
     _check_branches(children)
     thresholds = np.array(tree["thresholds"], float)
     if thresholds.shape != (splits,) or not np.isfinite(thresholds).all():
-        raise ValueError("a tree's 'thresholds' has the wrong size or a value that is no number")
+        raise ValueError(
+            tr("a tree's 'thresholds' has the wrong size or a value that is no number")
+        )
     sizes = _whole(tree, "leaf_sizes", splits + 1, 1, class_count)
     starts = np.append(0, np.cumsum(sizes, dtype=np.int64))
     classes = _whole(tree, "vote_classes", starts[-1], 0, class_count - 1)
@@ -67,9 +80,9 @@ def _arrays_of(tree: Tree, band_count: int, class_count: int) -> tuple[np.ndarra
 def _whole(tree: Tree, name: str, size: int, low: int, high: int) -> np.ndarray:
     values = tree[name]
     if not isinstance(values, list) or len(values) != size:
-        raise ValueError(f"a tree's '{name}' has the wrong size")
+        raise ValueError(tr("a tree's '{name}' has the wrong size").format(name=name))
     if values and (set(map(type, values)) != {int} or min(values) < low or max(values) > high):
-        raise ValueError(f"a tree's '{name}' has a value that is out of range")
+        raise ValueError(tr("a tree's '{name}' has a value that is out of range").format(name=name))
     return np.array(values, np.int32)
 
 
@@ -79,13 +92,13 @@ def _check_branches(children: np.ndarray) -> None:
         return
     leads_back = (children >= 0) & (children <= np.arange(splits)[:, None])
     if leads_back.any() or len(np.unique(children)) < children.size:
-        raise ValueError("the branches of a tree run in a circle or meet again")
+        raise ValueError(tr("the branches of a tree run in a circle or meet again"))
     level = np.zeros(1, np.int32)
     for _ in range(DEEPEST):
         level = children[level][children[level] >= 0]
         if not len(level):
             return
-    raise ValueError(f"a tree is more than {DEEPEST} splits deep")
+    raise ValueError(tr("a tree is more than {deepest} splits deep").format(deepest=DEEPEST))
 
 
 @kernel

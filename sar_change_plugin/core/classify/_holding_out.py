@@ -31,7 +31,7 @@ def grouped(sample: Labelled, labels: Raster, runner: Runner, *, zones: bool = F
     def ranks(tile: np.ndarray) -> np.ndarray:
         return np.where(np.isin(tile, codes), np.searchsorted(codes, tile) + 1, 0)
 
-    finding, reading = runner.split(1, 1)
+    finding, reading = runner.evenly(2)
     patches = find_patches(stacked(windowed(ranks, labels)), finding)
     numbers = values_at(patches.numbers, sample.places, reading)
     is_point = patches.pixels[numbers] <= _LARGEST_POINT

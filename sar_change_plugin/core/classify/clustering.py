@@ -10,6 +10,7 @@ import numpy as np
 from .._box import bell_mean, box_mean
 from .._checks import check_window
 from .._point_targets import without_point_targets
+from .._text import tr
 from ..accuracy import confusion_of
 from ..errors import InputError
 from ..radiometry import to_decibels
@@ -160,7 +161,11 @@ def fit_clusters(
     standardised: give every feature the same spread first.
     """
     if not 2 <= clusters <= MAX_CLUSTERS:
-        raise InputError(f"There must be from 2 to {MAX_CLUSTERS} clusters, not {clusters}.")
+        raise InputError(
+            tr("There must be from 2 to {max_clusters} clusters, not {clusters}.").format(
+                max_clusters=MAX_CLUSTERS, clusters=clusters
+            )
+        )
     features = sample.features.astype(np.float64)
     mean, spread = features.mean(axis=0), features.std(axis=0)
     gain = np.divide(1, spread, out=np.zeros_like(mean), where=spread > 1e-5 * np.abs(mean))
@@ -240,6 +245,8 @@ def _centres(points: np.ndarray, clusters: int, seed: int) -> np.ndarray:
 
 def _too_uniform(clusters: int) -> InputError:
     return InputError(
-        f"The image is too small or too uniform for {clusters} clusters. Ask for fewer, or check "
-        "the band."
+        tr(
+            "The image is too small or too uniform for {clusters} clusters. Ask for fewer, or "
+            "check the band."
+        ).format(clusters=clusters)
     )

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, read, valid_pixels, windowed
 from ..tiling import Runner, Window
@@ -47,8 +48,10 @@ def codes_in(classes: Raster, runner: Runner, *, valid_in: Raster | None = None)
         found.update(counts)
         if len(found) > MAX_SEGMENTS:
             raise InputError(
-                f"There are more than {MAX_SEGMENTS:,} different values, so this is not a class "
-                "map. Threshold or classify it first."
+                tr(
+                    "There are more than {max_segments:,} different values, so this is not a class "
+                    "map. Threshold or classify it first."
+                ).format(max_segments=MAX_SEGMENTS)
             )
     return found
 
@@ -58,8 +61,10 @@ def class_counts(tile: np.ndarray) -> Counter[int]:
     values, counts = np.unique(tile[np.isfinite(tile) & (tile >= 0)], return_counts=True)
     if len(fractions := values[values != np.round(values)]):
         raise InputError(
-            f"Classes must be whole numbers, but there are fractions such as {fractions[0]:g}, so "
-            "this is not a class map. Threshold or classify it first."
+            tr(
+                "Classes must be whole numbers, but there are fractions such as {fractions:g}, so "
+                "this is not a class map. Threshold or classify it first."
+            ).format(fractions=fractions[0])
         )
     check_code(values.max(initial=0))
     return Counter(dict(zip(values.astype(int).tolist(), counts.tolist())))
@@ -68,6 +73,8 @@ def class_counts(tile: np.ndarray) -> Counter[int]:
 def check_code(code: float) -> None:
     if code > LARGEST_CODE:
         raise InputError(
-            f"Classes must be whole numbers up to {LARGEST_CODE:,}, but one is about {code:.4g}. "
-            "Renumber them, or make that value nodata."
+            tr(
+                "Classes must be whole numbers up to {largest_code:,}, but one is about "
+                "{code:.4g}. Renumber them, or make that value nodata."
+            ).format(largest_code=LARGEST_CODE, code=code)
         )

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._effort import LIGHT, MEDIUM
+from .._text import tr
 from ..accuracy import MAX_CLASSES
 from ..errors import InputError
 from ..rasters import Raster, band_count, common_size, read, valid_pixels
@@ -61,15 +63,17 @@ def sample_labelled(
     most_blocks: read costly features in this many squares of 256 pixels, and in as many more
     if those miss a class.
     """
-    counting, gathering = runner.split(1, 4)
+    counting, gathering = runner.split(LIGHT, MEDIUM)
     lattice = whole(common_size(features, labels)).tiles(_SIDE)
     counts = counting.each(lambda window: class_counts(read(labels, window)), lattice)
     blocks = [(window, found) for window, found in zip(lattice, counts) if found]
     codes = np.array(sorted({code for _, found in blocks for code in found}))
     if len(codes) > MAX_CLASSES:
         raise InputError(
-            f"The labels have {len(codes):,} different classes, and {MAX_CLASSES} is the most. "
-            "Check that they are classes, and not measurements or the numbers of features."
+            tr(
+                "The labels have {count:,} different classes, and {max_classes} is the most. Check "
+                "that they are classes, and not measurements or the numbers of features."
+            ).format(count=len(codes), max_classes=MAX_CLASSES)
         )
     order = np.random.default_rng(seed).permutation(len(blocks))
     chosen = [blocks[index] for index in np.sort(order[:most_blocks])]
@@ -105,7 +109,9 @@ def sample_labelled(
     classes = rows[:, 0].astype(int)
     if len(np.unique(classes)) < 2:
         raise InputError(
-            f"Labels of at least two classes must lie on valid pixels, but {len(set(classes))} do. "
-            "Check that the labels overlap the image, and their class values."
+            tr(
+                "Labels of at least two classes must lie on valid pixels, but {count} do. Check "
+                "that the labels overlap the image, and their class values."
+            ).format(count=len(set(classes)))
         )
     return Labelled(rows[:, 3:], classes, rows[:, 1:3].astype(np.int64))

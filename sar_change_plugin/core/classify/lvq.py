@@ -12,6 +12,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
 from .._jit import kernel
+from .._text import tr
 from ..accuracy import confusion_of
 from ._distances import nearest
 from ._kmeans import k_means
@@ -94,8 +95,10 @@ class LVQClassifier(ClassifierMixin, BaseEstimator):
         X = check_array(X)
         if X.shape[1] != self.n_features_in_:
             raise ValueError(
-                f"X has {X.shape[1]} features, but LVQClassifier is expecting "
-                f"{self.n_features_in_} features as input."
+                tr(
+                    "X has {x_shape} features, but LVQClassifier is expecting {n_features_in} "
+                    "features as input."
+                ).format(x_shape=X.shape[1], n_features_in=self.n_features_in_)
             )
         return self.prototype_classes_[nearest(X.T, self.prototypes_)]
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._text import tr
 from ..accuracy import MAX_CLASSES
 from ..errors import InputError
 from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, valid_pixels, windowed
@@ -86,15 +87,19 @@ class Model:
         expected = ", ".join(name or "unnamed" for name in self.band_names)
         if len(band_names) != len(self.band_names):
             raise InputError(
-                f"The model was trained on {len(self.band_names)} bands ({expected}), but the "
-                f"raster has {len(band_names)}. Prepare it as the training raster was."
+                tr(
+                    "The model was trained on {count} bands ({expected}), but the raster has "
+                    "{count2}. Prepare it as the training raster was."
+                ).format(count=len(self.band_names), expected=expected, count2=len(band_names))
             )
         for number, (own, found) in enumerate(zip(self.band_names, band_names), 1):
             if compare_names and own and found and own.casefold() != found.casefold():
                 raise InputError(
-                    f"Band {number} of the raster is '{found}', but the model expects '{own}' "
-                    f"there (its bands are {expected}). Reorder the bands or, if only their names "
-                    "differ, turn off the check of band names."
+                    tr(
+                        "Band {number} of the raster is '{found}', but the model expects '{own}' "
+                        "there (its bands are {expected}). Reorder the bands or, if only their "
+                        "names differ, turn off the check of band names."
+                    ).format(number=number, found=found, own=own, expected=expected)
                 )
 
     def to_json(self) -> str:
@@ -126,14 +131,18 @@ class Model:
             raise _damaged("it is not complete JSON") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError(
-                "This is not a SAR Change classifier model. Choose a file that 'Train classifier' "
-                "wrote."
+                tr(
+                    "This is not a SAR Change classifier model. Choose a file that 'Train "
+                    "classifier' wrote."
+                )
             )
         version = document.get("version")
         if type(version) is int and version > VERSION:
             raise InputError(
-                f"The model has format version {version}, from a newer SAR Change; this one reads "
-                f"up to version {VERSION}. Update the plugin."
+                tr(
+                    "The model has format version {version}, from a newer SAR Change; this one "
+                    "reads up to version {version2}. Update the plugin."
+                ).format(version=version, version2=VERSION)
             )
         if type(version) is not int or version < 1:
             raise _damaged("it has no valid version")
@@ -156,26 +165,28 @@ def _model_in(document: dict[str, Any], version: int) -> Model:
     class_names = {int(value): name for value, name in document["class_names"].items()}
     texts = [*band_names, *class_names.values()]
     if not (isinstance(band_names, list) and band_names and all(type(t) is str for t in texts)):
-        raise ValueError("the names of its bands or classes are not text")
+        raise ValueError(tr("the names of its bands or classes are not text"))
     "".join(texts).encode()  # JSON can spell half a character, which no file or log can hold
     bands, count = len(band_names), len(document["vector_classes"])
     classes = _numbers(document, "vector_classes", count)
     in_range = all(0 <= code <= _LARGEST_CODES[version] for code in class_names)
     if not count or set(classes) - set(class_names) or not in_range:
-        raise ValueError("its classes do not match")
+        raise ValueError(tr("its classes do not match"))
     scaling = _numbers(document["scaling"], "matrix", bands, bands)
     if not np.diag(scaling).all():
-        raise ValueError("its scaling leaves out a band")
+        raise ValueError(tr("its scaling leaves out a band"))
     covariances = forest = None
     if document["method"] == MAXIMUM_LIKELIHOOD:
         covariances = _numbers(document, "covariances", count, bands, bands)
         np.linalg.cholesky(covariances)
     elif document["method"] == RANDOM_FOREST and version > 1:
         if count > MAX_CLASSES:
-            raise ValueError(f"it has more than {MAX_CLASSES} classes")
+            raise ValueError(
+                tr("it has more than {max_classes} classes").format(max_classes=MAX_CLASSES)
+            )
         forest = Forest(document["trees"], bands, count)
     elif document["method"] != LVQ:
-        raise ValueError("its method is unknown")
+        raise ValueError(tr("its method is unknown"))
     mean = _numbers(document["scaling"], "mean", bands)
     vectors = _numbers(document, "vectors", count, bands)
     common = tuple(band_names), class_names, mean, scaling
@@ -185,9 +196,17 @@ def _model_in(document: dict[str, Any], version: int) -> Model:
 def _numbers(section: dict[str, Any], name: str, *shape: int) -> np.ndarray:
     values = np.array(section[name], float)
     if values.shape != shape or not (np.abs(values) < _LARGEST).all():
-        raise ValueError(f"'{name}' has the wrong size or a value that is not a usable number")
+        raise ValueError(
+            tr("'{name}' has the wrong size or a value that is not a usable number").format(
+                name=name
+            )
+        )
     return values
 
 
 def _damaged(reason: str) -> InputError:
-    return InputError(f"The model file is damaged: {reason}. Restore it, or train it again.")
+    return InputError(
+        tr("The model file is damaged: {reason}. Restore it, or train it again.").format(
+            reason=reason
+        )
+    )

@@ -91,7 +91,7 @@ def train(
             return Model(*common, means, classes, forest=forest), {}
         return Model(*common, means, classes, covariances), {}
 
-    fitting, testing = runner.split(1, 1)
+    fitting, testing = runner.evenly(2)
     everything = np.ones(len(sample.labels), bool)
     model, sweep = fitting.silent().call(lambda: fit(everything, sizes, fitting))
     # Twins take the model's size: a sweep for each would take five times as long.

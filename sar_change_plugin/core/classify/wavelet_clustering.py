@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._effort import LIGHT, MEDIUM
 from ..accuracy import confusion_of
 from ..rasters import Lazy, Raster
 from ..texture.wavelet_packets import Packets
@@ -42,7 +43,7 @@ class WaveletClusters:
 def cluster_packets(
     packets: Packets, choice: Choice, clusters: int, smoothing: int, runner: Runner, seed: int = 0
 ) -> WaveletClusters:
-    sampling, fitting = runner.split(4, 1)
+    sampling, fitting = runner.split(MEDIUM, LIGHT)
     features = packets.features(choice[1:], smoothing)
     sample = draw_sample(features, packets.decibels, smoothing + max(choice[1:]), sampling, seed)
     order, weights = rank_features(sample.features, seed)
@@ -61,7 +62,7 @@ def search_choices(
 
     The thesis fits a regression to such a grid, but its coefficients hold for one scene only.
     """
-    *sampling, searching = runner.split(*[1] * (len(_SEARCHED_ESTIMATORS) * 2), 4)
+    *sampling, searching = runner.split(*[LIGHT] * (len(_SEARCHED_ESTIMATORS) * 2), MEDIUM)
     samples, known = {}, {}
     for size, drawing, gathering in zip(_SEARCHED_ESTIMATORS, sampling[::2], sampling[1::2]):
         features = packets.features((size, size), smoothing)
@@ -74,7 +75,7 @@ def search_choices(
     is_first = packets.levels == 1
     accuracies = {}
     pairs = list(product(_SEARCHED_ESTIMATORS, repeat=2))
-    for (first, second), part in zip(pairs, searching.split(*[1] * len(pairs))):
+    for (first, second), part in zip(pairs, searching.evenly(len(pairs))):
         one, other = samples[first], samples[second]
         mixed = np.where(is_first, one.features, other.features)
         neighbours = np.where(is_first, one.neighbours, other.neighbours)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._box import box_mean
+from .._effort import GLANCE, HEAVY, LIGHT
 from .._filters import local_maximum
 from ..patches import Patches, find_patches
 from ..rasters import Lazy, Raster, class_map, common_size, stacked, windowed
@@ -51,7 +52,7 @@ def map_flood(
     min_pixels: int,
     pixel_areas: Raster | None = None,
 ) -> FloodMap:
-    judging, labelling, keeping, counting = runner.split(12, 1, 1, 0.3)
+    judging, labelling, keeping, counting = runner.split(HEAVY, LIGHT, LIGHT, GLANCE)
     rough = stored(_judged(evidence, known), judging)
     is_flood = windowed(lambda tile: tile == FLOOD, rough)
     floods = find_patches(stacked(is_flood), labelling, pixel_areas=pixel_areas)

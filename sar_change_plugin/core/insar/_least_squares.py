@@ -32,7 +32,7 @@ def unwrap_least_squares(
     )
     eigenvalues[0, 0] = np.inf
     surface, weights = np.zeros_like(phase), [weight + _LEAST_WEIGHT for weight in trust]
-    for part in runner.split(*[1] * _ROUNDS):
+    for part in runner.evenly(_ROUNDS):
         _improve(surface, steps, weights, eigenvalues, part)
         for axis in (0, 1):
             misfit = np.diff(surface, axis=axis) - steps[axis]

@@ -9,6 +9,7 @@ import numpy as np
 from .._box import box_sum, valid_counts, zeroed
 from .._checks import MAX_WINDOW
 from .._jit import kernel
+from .._text import tr
 from ..errors import InputError
 from ..multilook import multilook
 from ..rasters import Lazy, Raster, shared, windowed
@@ -62,7 +63,11 @@ def products(
 def estimate(terms: Raster, window: tuple[int, int], follow_slopes: bool) -> Interferometry:
     """From the bands of `products`."""
     if not all(1 <= side <= MAX_WINDOW for side in window):
-        raise InputError(f"Each side of the window must be from 1 to {MAX_WINDOW}, not {window}.")
+        raise InputError(
+            tr("Each side of the window must be from 1 to {max_window}, not {window}.").format(
+                max_window=MAX_WINDOW, window=window
+            )
+        )
 
     def estimate_tile(tile: np.ndarray) -> np.ndarray:
         plain = _estimate(tile, *window)
@@ -81,8 +86,10 @@ def temporal_part(coherence: Raster, spatial_correlation: float) -> Lazy:
     """Coherence divided by what the baseline leaves of it (Ito et al., eq. 3), up to 1."""
     if spatial_correlation <= 0:
         raise InputError(
-            "The baseline is past the critical one, so no coherence is left to correct. Check the "
-            "baseline and the sensor."
+            tr(
+                "The baseline is past the critical one, so no coherence is left to correct. Check "
+                "the baseline and the sensor."
+            )
         )
     return windowed(lambda tile: np.minimum(tile / np.float32(spatial_correlation), 1), coherence)
 
@@ -94,7 +101,9 @@ def temporal_part_on_slopes(
 
     def divide(tile: np.ndarray, degrees: np.ndarray) -> np.ndarray:
         if (np.abs(degrees) > 90).any():
-            raise InputError("A slope is over 90°. Give the slopes in degrees, and not in percent.")
+            raise InputError(
+                tr("A slope is over 90°. Give the slopes in degrees, and not in percent.")
+            )
         spatial = sensor.spatial_correlations(baseline, degrees)
         return np.minimum(tile / np.where(spatial >= _LEAST_CORRELATION, spatial, np.nan), 1)
 

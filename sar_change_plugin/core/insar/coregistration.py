@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._effort import HEAVY, LIGHT
 from .._jit import kernel
 from ..rasters import Lazy, Raster, placed
 from ..tiling import Runner, Window, whole
@@ -32,7 +33,7 @@ def coregister(
     reference: Raster, secondary: Raster, runner: Runner, *, patch: int = 64, degree: int = 1
 ) -> Coregistration:
     """For stripmap images. TOPS bursts are handled as well as matching allows, which is roughly."""
-    first, second, measuring = runner.split(1, 1, 8)
+    first, second, measuring = runner.split(LIGHT, LIGHT, HEAVY)
     carriers = carrier_of(reference, first), carrier_of(secondary, second)
     warp = measure_warp(reference, secondary, carriers, patch, degree, measuring)
     is_tops = any(carrier.sweep for carrier in carriers)

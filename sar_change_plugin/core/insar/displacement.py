@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._checks import check_positive
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, class_map, windowed
 
@@ -26,7 +27,11 @@ def line_of_sight(phase: Raster, wavelength: float, reference_phase: float = 0.0
 def vertical(along_sight: Raster, incidence: float) -> Lazy:
     """Assumes that the ground did not move sideways. `incidence` is in degrees."""
     if not 0 <= incidence < 90:
-        raise InputError(f"The incidence angle must be from 0° to under 90°, not {incidence:g}°.")
+        raise InputError(
+            tr("The incidence angle must be from 0° to under 90°, not {incidence:g}°.").format(
+                incidence=incidence
+            )
+        )
     return windowed(lambda tile: tile / np.float32(np.cos(np.radians(incidence))), along_sight)
 
 
@@ -34,7 +39,9 @@ def subsidence_classes(displacement: Raster, medium: float = 4.0, high: float = 
     """NONE, or LOW, MEDIUM and HIGH from 0, `medium` and `high` millimetres down (§6.3.5)."""
     if not 0 < medium < high:
         raise InputError(
-            f"Medium subsidence ({medium:g} mm) must start above 0 and below high ({high:g} mm)."
+            tr(
+                "Medium subsidence ({medium:g} mm) must start above 0 and below high ({high:g} mm)."
+            ).format(medium=medium, high=high)
         )
 
     def classify(tile: np.ndarray) -> np.ndarray:

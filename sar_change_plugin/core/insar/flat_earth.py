@@ -23,7 +23,7 @@ def fitted_flat_earth(
     """Shaped by the geometry and as dense as in the data, and the baseline that this implies."""
     ramp, baseline = Ramp.linear(reference.shape), 0.0
     # The first peak is the rate of some part of the swath, and only the later ones its middle.
-    for part in runner.split(1, 1, 1):
+    for part in runner.evenly(3):
         per_row, per_column = fringe_rate(reference, secondary, part, ramp)
         baseline += per_column / (sensor.phase_per_range(1) * range_spacing)
         ramp = Ramp(

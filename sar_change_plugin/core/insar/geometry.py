@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 
 LIGHT_SPEED = 299_792_458.0
@@ -71,8 +72,10 @@ class Sensor(NamedTuple):
         cosines = (orbit**2 + ranges**2 - (EARTH_RADIUS + height) ** 2) / (2 * orbit * ranges)
         if not ((cosines > 0) & (cosines < 1)).all():
             raise InputError(
-                "With this range spacing the image would reach past the satellite's nadir. Check "
-                "the spacing (m), the slant range (km) and the incidence angle."
+                tr(
+                    "With this range spacing the image would reach past the satellite's nadir. "
+                    "Check the spacing (m), the slant range (km) and the incidence angle."
+                )
             )
         return np.arccos(cosines) - look
 

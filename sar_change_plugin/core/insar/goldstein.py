@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, windowed
 from .ramps import unit
@@ -20,7 +21,11 @@ def goldstein_filter(interferogram: Raster, strength: float) -> Lazy:
     Only the phase changes.
     """
     if not 0 <= strength <= 1:
-        raise InputError(f"The filter's strength must be from 0 to 1, not {strength:g}.")
+        raise InputError(
+            tr("The filter's strength must be from 0 to 1, not {strength:g}.").format(
+                strength=strength
+            )
+        )
     taper = np.float32(1 - np.abs(np.arange(_PATCH) - (_PATCH - 1) / 2) / _STEP)
 
     def filter_tile(tile: np.ndarray) -> np.ndarray:

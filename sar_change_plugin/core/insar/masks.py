@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, windowed
 
@@ -12,8 +13,10 @@ def check_coherence(sample: np.ndarray, name: str) -> None:
     low, high = np.nanpercentile(sample, [0.1, 99.9])
     if low < -0.01 or high > 1.01:
         raise InputError(
-            f"{name} has values from {low:.3g} to {high:.3g}, but coherence runs from 0 to 1. "
-            "Choose the coherence raster, or rescale it."
+            tr(
+                "{name} has values from {low:.3g} to {high:.3g}, but coherence runs from 0 to 1. "
+                "Choose the coherence raster, or rescale it."
+            ).format(name=name, low=low, high=high)
         )
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 from ..motion._solver import Solver
 from ..rasters import Lazy, Raster, pointwise, read, shared, stacked, windowed
@@ -30,7 +31,11 @@ class Network:
 
     def __post_init__(self) -> None:
         if not 2 <= len(self.dates) <= MAX_DATES:
-            raise InputError(f"A network needs from 2 to {MAX_DATES} dates, not {len(self.dates)}.")
+            raise InputError(
+                tr("A network needs from 2 to {max_dates} dates, not {count}.").format(
+                    max_dates=MAX_DATES, count=len(self.dates)
+                )
+            )
 
     @cached_property
     def dates(self) -> list[date]:

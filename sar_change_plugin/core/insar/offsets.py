@@ -8,6 +8,7 @@ from typing import Callable
 import numpy as np
 from scipy import fft
 
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Raster, read
 from ..statistics import robust_deviation
@@ -68,8 +69,10 @@ def measure_warp(
     patch = min(patch, *reference.shape, *secondary.shape) // 2 * 2
     if patch < _SMALLEST_PATCH:
         raise NoMatch(
-            f"Coregistration needs images of at least {_SMALLEST_PATCH} pixels each way. Use a "
-            "larger subset."
+            tr(
+                "Coregistration needs images of at least {smallest_patch} pixels each way. Use a "
+                "larger subset."
+            ).format(smallest_patch=_SMALLEST_PATCH)
         )
     start = runner.silent().call(lambda: _coarse_offset(reference, secondary))
     common = whole(reference.shape).overlap(whole(secondary.shape).shifted(*-start))
@@ -97,7 +100,7 @@ def measure_warp(
 
         return _fit(np.array(list(part.each(measure, windows))), reference.shape, degree)
 
-    first, second = runner.split(1, 1)
+    first, second = runner.evenly(2)
     rough = fit(lambda window: start, first)
     # Again from the first fit: patches that start within half a pixel give unbiased peaks.
     return fit(lambda window: rough.offsets(*_centre(window)), second)
@@ -166,9 +169,10 @@ def _fit(patches: np.ndarray, size: tuple[int, ...], degree: int) -> Warp:
     matched = patches[np.isfinite(patches).all(axis=1)]
     if len(matched) < min(max(3, len(patches) // 20), len(patches)):
         raise NoMatch(
-            f"Only {len(matched)} of {len(patches)} patches match, so the images cannot be "
-            "coregistered. Check that they show the same ground from the same track, or try larger "
-            "patches."
+            tr(
+                "Only {count} of {count2} patches match, so the images cannot be coregistered. "
+                "Check that they show the same ground from the same track, or try larger patches."
+            ).format(count=len(matched), count2=len(patches))
         )
     places, measured = matched[:, :2], matched[:, 2:]
     while degree and len(matched) < 3 * (degree + 1) * (degree + 2) // 2:

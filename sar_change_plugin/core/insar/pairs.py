@@ -10,6 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 from .geometry import Sensor
 
@@ -79,8 +80,9 @@ def assess_pairs(
     """
     if not 2 <= len(acquisitions) <= MAX_ACQUISITIONS:
         raise InputError(
-            f"The table must list from 2 to {MAX_ACQUISITIONS} acquisitions, not "
-            f"{len(acquisitions)}."
+            tr(
+                "The table must list from 2 to {max_acquisitions} acquisitions, not {count}."
+            ).format(max_acquisitions=MAX_ACQUISITIONS, count=len(acquisitions))
         )
     ordered = sorted(acquisitions, key=lambda one: (one.stack, one.day))
     return [_assess(a, b, limits, slope) for a, b in combinations(ordered, 2) if a.stack == b.stack]

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._box import box_mean
 from .._checks import check_window
+from .._text import tr
 from ..change.indices import log_ratio, mean_ratio
 from ..classify.model import Model
 from ..errors import InputError
@@ -127,8 +128,10 @@ def levels_in(classes: Raster) -> Lazy:
     def levels(tile: np.ndarray) -> np.ndarray:
         if not (np.isnan(tile) | np.isin(tile, (NONE, LOW, MEDIUM, HIGH))).all():
             raise InputError(
-                "The subsidence classes must be 0 to 3. Use the classes output of DInSAR, and not "
-                "the displacement."
+                tr(
+                    "The subsidence classes must be 0 to 3. Use the classes output of DInSAR, and "
+                    "not the displacement."
+                )
             )
         return np.where(tile == NONE, np.nan, tile)
 
@@ -152,7 +155,9 @@ def _noise_of(blocks: list[np.ndarray], lag: int) -> float:
     )
     if not np.isfinite(steps).any():
         raise InputError(
-            f"The noise of the ratio cannot be measured on ground under {lag + 1} pixels across. "
-            "Use a larger area or a smaller window."
+            tr(
+                "The noise of the ratio cannot be measured on ground under {lag} pixels across. "
+                "Use a larger area or a smaller window."
+            ).format(lag=lag + 1)
         )
     return robust_deviation(steps[np.isfinite(steps)]) / np.sqrt(2)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError, NoValidPixels
 from ..rasters import Raster, coordinates, read, stacked
 from ..sampling import sample_pixels
@@ -18,8 +19,10 @@ class UnusableReference(InputError):
 
     def __init__(self, pixel: Pixel, nearest: Pixel) -> None:
         super().__init__(
-            f"The reference (row {pixel[0]}, column {pixel[1]}) is not on valid ground. The "
-            f"nearest valid pixel is row {nearest[0]}, column {nearest[1]}."
+            tr(
+                "The reference (row {pixel}, column {pixel2}) is not on valid ground. The nearest "
+                "valid pixel is row {nearest}, column {nearest2}."
+            ).format(pixel=pixel[0], pixel2=pixel[1], nearest=nearest[0], nearest2=nearest[1])
         )
         self.nearest = nearest
 

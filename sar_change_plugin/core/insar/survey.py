@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, coordinates, stacked, windowed
 from ..sampling import sample_pixels
@@ -131,7 +132,10 @@ class Survey:
         # The perpendicular baseline changes with the direction, and must not pass through zero.
         if (parallel / baseline * np.tan(self._sensor.turn_to(ranges)) <= -1).any():
             raise InputError(
-                "The topographic pair's baseline points along the line of sight within the image, "
-                "so it cannot measure the terrain. Check its baselines, or choose another pair."
+                tr(
+                    "The topographic pair's baseline points along the line of sight within the "
+                    "image, so it cannot measure the terrain. Check its baselines, or choose "
+                    "another pair."
+                )
             )
         return self._sensor.turn_of(baseline, parallel, ranges, tile + self._restored[across])

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._effort import HEAVY, LIGHT
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Lazy, Raster, coordinates, filled, stacked, windowed
 from ..sampling import sample_pixels
@@ -36,8 +38,10 @@ def noise_gain(topography_baseline: float, deformation_baseline: float) -> float
     """The factor by which errors of the topographic pair enter the displacement."""
     if topography_baseline == 0:
         raise InputError(
-            "The topographic pair has no baseline, so it cannot measure the terrain. Give its "
-            "perpendicular baseline in metres, or choose another pair."
+            tr(
+                "The topographic pair has no baseline, so it cannot measure the terrain. Give its "
+                "perpendicular baseline in metres, or choose another pair."
+            )
         )
     return abs(deformation_baseline / topography_baseline)
 
@@ -68,7 +72,7 @@ def three_pass(
     """
     noise_gain(*baselines)
     ratio = baselines[1] / baselines[0] if scaled else 1.0
-    fitting, first, second = runner.split(1, 10, 10)
+    fitting, first, second = runner.split(LIGHT, HEAVY, HEAVY)
     rates = np.array(fringe_rate(reference, topography_secondary, fitting))
     if orbits:
         rates[1] = orbits.unaliased(rates[1], baselines[0])

@@ -9,6 +9,8 @@ import numpy as np
 from scipy import ndimage
 
 from .._dependencies import require
+from .._effort import HEAVY, LIGHT, MEDIUM
+from .._text import tr
 from ..errors import InputError, MissingDependency, NoValidPixels
 from ..rasters import NODATA_CLASS, Lazy, Raster, common_size, windowed
 from ..tiling import Runner
@@ -76,9 +78,18 @@ def check_size(size: tuple[int, ...], bytes_per_pixel: int, memory_gb: float) ->
     if needed > memory_gb:
         looks = int(np.ceil(np.sqrt(needed / memory_gb)))
         raise InputError(
-            f"Unwrapping {size[1]:,} × {size[0]:,} pixels needs about {needed:.1f} GB of memory "
-            f"({bytes_per_pixel} bytes per pixel), over the limit of {memory_gb:g} GB. Take at "
-            f"least {looks} × {looks} more looks, crop the image, or raise the memory limit."
+            tr(
+                "Unwrapping {size:,} × {size2:,} pixels needs about {needed:.1f} GB of memory "
+                "({bytes_per_pixel} bytes per pixel), over the limit of {memory_gb:g} GB. Take at "
+                "least {looks} × {looks} more looks, crop the image, or raise the memory limit."
+            ).format(
+                size=size[1],
+                size2=size[0],
+                needed=needed,
+                bytes_per_pixel=bytes_per_pixel,
+                memory_gb=memory_gb,
+                looks=looks,
+            )
         )
 
 
@@ -96,7 +107,7 @@ def unwrap(
     Ground under `min_coherence` still guides the solution, and is masked afterwards. So is pure
     noise that passes it only because it was smoothed, or its coherence has few `looks`.
     """
-    reading, weighing, sifting, solving = runner.split(1, 1, 2, 12)
+    reading, weighing, sifting, solving = runner.split(LIGHT, LIGHT, MEDIUM, HEAVY)
     common_size(interferogram, interferogram if coherence is None else coherence)
     phase = reading.compute(windowed(phase_of, interferogram))
     is_judged = coherence is None
@@ -170,8 +181,10 @@ def _components(coherent: np.ndarray) -> np.ndarray:
     labels, count = ndimage.label(coherent)
     if not count:
         raise InputError(
-            "No pixel reaches the coherence threshold, so there is nothing to unwrap. Lower the "
-            "threshold, or use a pair that is closer in time."
+            tr(
+                "No pixel reaches the coherence threshold, so there is nothing to unwrap. Lower "
+                "the threshold, or use a pair that is closer in time."
+            )
         )
     sizes = np.bincount(labels.ravel())
     sizes[0] = 0

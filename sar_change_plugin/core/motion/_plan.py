@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._effort import LIGHT, MEDIUM
+from .._text import tr
 from ..errors import InputError
 from ..tiling import Runner, Window, whole
 from ._corrections import (
@@ -107,7 +109,7 @@ class Survey:
     def __init__(
         self, stack: Stack, links: np.ndarray, years: np.ndarray, options: Options, runner: Runner
     ) -> None:
-        drawing, tying, fitting = runner.split(1, 2, 2)
+        drawing, tying, fitting = runner.split(LIGHT, MEDIUM, MEDIUM)
         self._stack, self._runner, self._options = stack, runner.silent(), options
         self.lattice: Lattice
         self.lattice, phases = draw_lattice(stack.phases, Graph(links, len(years)).edges, drawing)
@@ -205,7 +207,7 @@ class Survey:
         phases = plan.corrected(pixels)
         if not (2 * np.isfinite(phases).sum(axis=0) >= len(kept)).any():
             raise InputError(
-                "No ground is in half of the pairs. Give pairs of one area, and check any mask."
+                tr("No ground is in half of the pairs. Give pairs of one area, and check any mask.")
             )
         return replace(plan, terms=tying_terms(solver, phases, surfaces))
 
@@ -213,7 +215,9 @@ class Survey:
         plan, pixels, options = self.plan, self.pixels, self._options
         found = plan.solve(pixels)
         if not found.is_solved.any():
-            raise InputError("No ground has enough dates for a rate and a season. Give more pairs.")
+            raise InputError(
+                tr("No ground has enough dates for a rate and a season. Give more pairs.")
+            )
         phases = plan.corrected(pixels) - CYCLE * found.cycles
         if pixels.heights is not None and (
             options.height or (options.height is None and self._follows_height(phases))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._text import tr
 from ..rasters import Raster, read
 from ..tiling import Runner, Window
 from ._store import Store, tile_side
@@ -63,7 +64,7 @@ class Stack:
             for images, part in zip(groups, runner.split(*map(len, groups)))
         )
         if phases is None:
-            raise ValueError("A stack needs a pair.")
+            raise ValueError(tr("A stack needs a pair."))
         return cls(phases, coherence, delays, heights, land, _levels(delays, runner.silent()))
 
     def at(self, places: np.ndarray, runner: Runner, phases: np.ndarray | None = None) -> Pixels:

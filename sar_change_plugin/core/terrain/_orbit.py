@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.polynomial import polynomial
 
+from .._text import tr
+
 _SEMI_MAJOR, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3
 _SHORT_ARC, _BEYOND_ARC, _TIME_UNIT = 60.0, 40.0, 100.0  # seconds
 _MOST_MISFIT = 5.0  # metres, or metres a second
@@ -36,7 +38,7 @@ class Orbit:
 
     def __init__(self, seconds: np.ndarray, positions: np.ndarray, velocities: np.ndarray) -> None:
         if len(seconds) < 5 or (np.diff(seconds) < 0.01).any() or np.ptp(seconds) > 1000:
-            raise ValueError("its orbit has too few state vectors, or their times are wrong")
+            raise ValueError(tr("its orbit has too few state vectors, or their times are wrong"))
         self.span, self._middle = (seconds[0], seconds[-1]), seconds.mean()
         degree = min(len(seconds) - 1, 7 if np.ptp(seconds) > _SHORT_ARC else 4)
         times, self._terms = (seconds - self._middle) / _TIME_UNIT, []
@@ -49,7 +51,7 @@ class Orbit:
             if not (
                 low < sizes.min() <= sizes.max() < high and np.abs(misfit).max() < _MOST_MISFIT
             ):
-                raise ValueError("its state vectors form no orbit")
+                raise ValueError(tr("its state vectors form no orbit"))
             self._terms.append(terms)
 
     def at(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

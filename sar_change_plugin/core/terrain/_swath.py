@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
+from .._text import tr
 from ..insar.geometry import LIGHT_SPEED
 from ._orbit import Orbit
 from ._sampling import bilinear
@@ -79,7 +80,7 @@ class Swath:
         for record in self.records:
             slant = polynomial.polyval(ground - record.origin, record.terms)
             if not (np.diff(slant) > 0).all():
-                raise ValueError("its slant range does not grow with the ground range")
+                raise ValueError(tr("its slant range does not grow with the ground range"))
             far = 10 * _BEYOND_SWATH
             slopes = far * np.diff(ground)[0] / np.diff(slant)[[0, -1]]
             ends = [slant[0] - far, *slant, slant[-1] + far]
@@ -97,5 +98,5 @@ class Swath:
         ground = np.array([0, self.shape[1] * self.spacing]) - record.origin
         near, far = polynomial.polyval(ground, record.terms)
         if not _RANGES[0] < near < far < _RANGES[1]:
-            raise ValueError("its slant ranges are not those of a satellite")
+            raise ValueError(tr("its slant ranges are not those of a satellite"))
         return np.arange(near - _BEYOND_SWATH, far + _BEYOND_SWATH, _RANGE_STEP)

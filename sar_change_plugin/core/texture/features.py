@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._checks import check_window
+from .._text import tr
 from ..errors import InputError
 from ..radiometry import dark_floor, decibels
 from ..rasters import Lazy, Raster, windowed
@@ -43,7 +44,11 @@ def texture_features(
     """
     check_window(window, largest=MAX_WINDOW)
     if not names or set(names) - set(FEATURES):
-        raise InputError(f"Choose one or more of these features: {', '.join(FEATURES)}.")
+        raise InputError(
+            tr("Choose one or more of these features: {features}.").format(
+                features=", ".join(FEATURES)
+            )
+        )
     floor, wanted = dark_floor(intensity, runner), set(names)
 
     def measure(power: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._checks import check_window
+from .._text import tr
 from ..errors import InputError
 from ..radiometry import decibels
 from ..rasters import Lazy, Raster, windowed
@@ -123,14 +124,28 @@ def _check(
 ) -> None:
     if not 0 < limits[1] - limits[0] < np.inf:
         raise InputError(
-            f"The grey levels would run from {limits[0]:g} to {limits[1]:g}. Give a minimum under "
-            "the maximum, both in the scale that is divided into levels, or leave both empty."
+            tr(
+                "The grey levels would run from {limits:g} to {limits2:g}. Give a minimum under "
+                "the maximum, both in the scale that is divided into levels, or leave both empty."
+            ).format(limits=limits[0], limits2=limits[1])
         )
     if not 2 <= levels <= _MOST_LEVELS:
-        raise InputError(f"The grey levels must number from 2 to {_MOST_LEVELS}, not {levels}.")
+        raise InputError(
+            tr("The grey levels must number from 2 to {most_levels}, not {levels}.").format(
+                most_levels=_MOST_LEVELS, levels=levels
+            )
+        )
     if not 1 <= offset <= _LONGEST_OFFSET:
-        raise InputError(f"The offset must be from 1 to {_LONGEST_OFFSET} pixels, not {offset}.")
+        raise InputError(
+            tr("The offset must be from 1 to {longest_offset} pixels, not {offset}.").format(
+                longest_offset=_LONGEST_OFFSET, offset=offset
+            )
+        )
     if not directions or set(directions) - set(DIRECTIONS):
-        raise InputError("Choose one or more of these directions: 0, 45, 90 and 135 degrees.")
+        raise InputError(tr("Choose one or more of these directions: 0, 45, 90 and 135 degrees."))
     if not measures or set(measures) - set(MEASURES):
-        raise InputError(f"Choose one or more of these measures: {', '.join(MEASURES)}.")
+        raise InputError(
+            tr("Choose one or more of these measures: {measures}.").format(
+                measures=", ".join(MEASURES)
+            )
+        )

@@ -11,6 +11,7 @@ import numpy as np
 from .._box import box_sum, zeroed
 from .._checks import check_window
 from .._jit import kernel
+from .._text import tr
 from ..errors import InputError
 from ..radiometry import without_zeros
 from ..rasters import Lazy, Raster, placed, read
@@ -33,7 +34,9 @@ def mar_texture(
     """
     check_window(window)
     if order not in (1, 2):
-        raise InputError(f"The neighbourhood's order must be 1 or 2, not {order}.")
+        raise InputError(
+            tr("The neighbourhood's order must be 1 or 2, not {order}.").format(order=order)
+        )
     offsets = np.array([*NEIGHBOURS[: 4 * order], (0, 0)])
     bands = 3 + (4 * order if weights else 0)
     halo, (rows, columns) = window // 2 + 1, intensity.shape

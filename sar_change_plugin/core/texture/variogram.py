@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, optimize
 
+from .._text import tr
 from ..errors import InputError
 from ..rasters import Raster, read
 from ..tiling import Runner, Window
@@ -60,7 +61,11 @@ class Model:
 def variogram(image: Raster, max_lag: int, runner: Runner) -> Variogram:
     """Half the mean squared difference of all valid pairs at each lag (eq. 11)."""
     if not 1 <= max_lag <= MAX_LAG:
-        raise InputError(f"The largest lag must be from 1 to {MAX_LAG} pixels, not {max_lag}.")
+        raise InputError(
+            tr("The largest lag must be from 1 to {max_lag} pixels, not {max_lag2}.").format(
+                max_lag=MAX_LAG, max_lag2=max_lag
+            )
+        )
     lags = np.arange(-max_lag, max_lag + 1)
 
     def of_tile(window: Window) -> np.ndarray:
@@ -82,7 +87,9 @@ def variogram(image: Raster, max_lag: int, runner: Runner) -> Variogram:
     squares, pairs = sum(runner.map(of_tile, image.shape), np.zeros((2, len(lags), len(lags))))
     pairs = np.rint(pairs)
     if pairs.sum() <= pairs[max_lag, max_lag]:
-        raise InputError("The area holds no two valid pixels near each other. Choose a larger one.")
+        raise InputError(
+            tr("The area holds no two valid pixels near each other. Choose a larger one.")
+        )
     halves = np.where(pairs > 0, np.maximum(squares, 0) / np.maximum(2 * pairs, 1), np.nan)
     return Variogram(halves, pairs)
 

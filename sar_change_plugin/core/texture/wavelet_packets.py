@@ -9,8 +9,9 @@ from itertools import groupby, product
 
 import numpy as np
 
-from .._box import bell_mean, box_mean, valid_counts
+from .._box import bell_mean, box_sum, quotient, valid_counts, zeroed
 from .._checks import check_window
+from .._effort import HEAVY, LIGHT
 from .._filters import bridged, correlate, unbridged
 from .._jit import kernel
 from .._point_targets import without_point_targets
@@ -122,7 +123,7 @@ def significant_packets(
 
     in_db: by default, intensity as published (the σ⁰ of eq. 1.1) and otherwise dB.
     """
-    sampling, *measuring = runner.split(1, 1, 8)
+    sampling, *measuring = runner.split(LIGHT, LIGHT, HEAVY)
     decibels = to_decibels(intensity, runner)
     in_db = not published if in_db is None else in_db
     judged = intensity if published else without_point_targets(intensity, runner)
@@ -170,7 +171,8 @@ def _mean_deviation(band: np.ndarray, window: int) -> np.ndarray:
     """Eq. 4.2: the mean absolute difference from the window's own mean."""
     height, width = band.shape
     radius = window // 2
-    means, counts = box_mean(band, window), valid_counts(band, window, window)
+    counts = valid_counts(band, window, window)
+    means = quotient(box_sum(zeroed(band), window, window), counts, band)
     result = np.zeros((height, width), np.float32)
     for row in range(height):
         for source in range(max(row - radius, 0), min(row + radius + 1, height)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from osgeo import gdal
 
+from ...core._text import tr
 from .._gdal import failing_as
 from ..datasets import files_of, open_dataset
 from ..grid import Grid
@@ -16,8 +17,10 @@ _RGB = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand)
 def bands_of(path: str, dataset: gdal.Dataset | None = None) -> list[Description]:
     dataset = dataset or open_dataset(path)
     with failing_as(
-        f"{path} cannot be read ({{reason}}). The file may be truncated or damaged: copy or export "
-        "it again."
+        tr(
+            "{path} cannot be read ({{reason}}). The file may be truncated or damaged: copy or "
+            "export it again."
+        ).format(path=path)
     ):
         grid, files, shared = Grid.of(dataset), files_of(path, dataset), dataset.GetMetadata()
         bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]

@@ -18,6 +18,7 @@ from types import ModuleType
 
 from osgeo import gdal
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..datasets import cannot_open, is_folder, names_in, open_dataset
 from . import _plain, producers
@@ -32,6 +33,10 @@ _DATA = re.compile(
     re.IGNORECASE,
 )
 _PICTURE = re.compile(r"\.(png|bmp|jpe?g)$", re.IGNORECASE)
+
+
+class NoRaster(InputError):
+    """It is whole, and holds something else."""
 
 
 def describe(path: str, name: str = "") -> list[Description]:
@@ -88,7 +93,9 @@ def members_of(path: str, wanted: re.Pattern[str] = _DATA) -> list[str] | None:
         files.append(file)
         if len(files) > MOST_MEMBERS:
             raise InputError(
-                f"{path} holds over {MOST_MEMBERS:,} files. Give the product's own folder."
+                tr(
+                    "{path} holds over {most_members:,} files. Give the product's own folder."
+                ).format(path=path, most_members=MOST_MEMBERS)
             )
     present = set(files)
     rasters = [
@@ -121,7 +128,7 @@ def _is_one_raster(folder: str) -> bool:
 
 
 def _without_raster(path: str) -> InputError:
-    return InputError(f"{path} holds no raster. Choose a file with image data.")
+    return NoRaster(tr("{path} holds no raster. Choose a file with image data.").format(path=path))
 
 
 @cache

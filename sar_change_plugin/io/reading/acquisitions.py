@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.insar.geometry import Sensor
 from ...core.insar.pairs import Acquisition
@@ -83,8 +84,10 @@ def read_acquisitions(
     table = dated_table(content, _COLUMN_OF, _UNITS, "baseline", log)
     if table is None:
         raise InputError(
-            f"{path.name} has no row of headings with both 'date' and 'baseline'. Add them, "
-            "separated by commas, semicolons or tabs."
+            tr(
+                "{name} has no row of headings with both 'date' and 'baseline'. Add them, "
+                "separated by commas, semicolons or tabs."
+            ).format(name=path.name)
         )
     records = _complete(table.records, log)
     columns = {name: [record[name] for record in records] for name in table.units}
@@ -127,7 +130,9 @@ def read_acquisitions(
         )
     if unknown:
         log.warning(
-            f"No preset for {', '.join(sorted(unknown))}: the chosen sensor's values are used."
+            tr("No preset for {sorted}: the chosen sensor's values are used.").format(
+                sorted=", ".join(sorted(unknown))
+            )
         )
     return acquisitions
 
@@ -142,17 +147,25 @@ def _complete(records: list[dict[str, Cell]], log: Log) -> list[dict[str, Cell]]
             problems.append(f"Line {record['date'].line} has no {' or '.join(empty)}")
         else:
             kept.append(record)
-    remedy = "Fill it in; the baseline of the stack's own reference is 0."
+    remedy = tr("Fill it in; the baseline of the stack's own reference is 0.")
     if problems and len(kept) < 2:
-        raise InputError(f"{'. '.join(problems[:10])}. That leaves no pair. {remedy}")
+        raise InputError(
+            tr("{problems}. That leaves no pair. {remedy}").format(
+                problems=". ".join(problems[:10]), remedy=remedy
+            )
+        )
     for problem in problems:
-        log.warning(f"{problem}, and is skipped. {remedy}")
+        log.warning(
+            tr("{problem}, and is skipped. {remedy}").format(problem=problem, remedy=remedy)
+        )
     for name in ("sensor", "track", "mode"):
         lines = [str(one[name].line) for one in kept if name in one and not one[name].text]
         if 0 < len(lines) < len(kept):
             log.warning(
-                f"Line {', '.join(lines)} has no {name}, and is not paired with the rows that "
-                "have one. Fill it in."
+                tr(
+                    "Line {lines} has no {name}, and is not paired with the rows that have one. "
+                    "Fill it in."
+                ).format(lines=", ".join(lines), name=name)
             )
     return kept
 
@@ -163,8 +176,10 @@ def _date_order(stated: list[Cell], order: DateOrder) -> DateOrder:
         pattern = key_of(text)
         if re.match(r"m?jd|julian|doy|dayofyear|decimal|days|yymmdd|yyyyddmm", pattern):
             raise InputError(
-                f"Line {line}: dates as '{text[:40]}' cannot be read. Write them like 2024-01-31, "
-                "and remove that unit."
+                tr(
+                    "Line {line}: dates as '{text}' cannot be read. Write them like 2024-01-31, "
+                    "and remove that unit."
+                ).format(line=line, text=text[:40])
             )
         if order is DateOrder.DETECT and re.match(r"dd?mm?y|mm?dd?y", pattern):
             order = DateOrder.DAY_FIRST if pattern[0] == "d" else DateOrder.MONTH_FIRST
@@ -187,8 +202,10 @@ def _in_our_unit(
     for cell in [*table.units[name], *(Cell(c.line, unit) for c, (_, unit) in zip(column, parts))]:
         if not is_free and _factor(name, cell) not in (None, usual):
             raise InputError(
-                f"Line {cell.line}, column '{name}': '{cell.text[:40]}' is not the unit of the "
-                "rest of the column. Use one unit, and give it in the heading."
+                tr(
+                    "Line {cell_line}, column '{name}': '{cell_text}' is not the unit of the rest "
+                    "of the column. Use one unit, and give it in the heading."
+                ).format(cell_line=cell.line, name=name, cell_text=cell.text[:40])
             )
     return [None if value is None else value * (f or usual) for value, f in zip(values, own)]
 
@@ -200,9 +217,15 @@ def _factor(name: str, stated: Cell) -> float | None:
         return None
     if unit not in units:
         raise InputError(
-            f"Line {stated.line}, column '{name}': '{stated.text[:40]}' is no unit that can be "
-            f"converted. Give the values in {ours.replace('mhz', 'MHz').replace('hz', 'Hz')}, and "
-            "say so in the heading."
+            tr(
+                "Line {stated_line}, column '{name}': '{stated_text}' is no unit that can be "
+                "converted. Give the values in {ours}, and say so in the heading."
+            ).format(
+                stated_line=stated.line,
+                name=name,
+                stated_text=stated.text[:40],
+                ours=ours.replace("mhz", "MHz").replace("hz", "Hz"),
+            )
         )
     return units[unit] / units[ours]
 
@@ -212,7 +235,9 @@ def _with_geometry(sensor: Sensor, row: dict[str, float], line: int) -> Sensor:
         if name in row:
             if not low <= row[name] <= high:
                 raise InputError(
-                    f"Line {line}: {row[name]:g} is no usable {name}. Give it in {unit}."
+                    tr("Line {line}: {row_name:g} is no usable {name}. Give it in {unit}.").format(
+                        line=line, row_name=row[name], name=name, unit=unit
+                    )
                 )
             sensor = sensor._replace(**{name: row[name] * factor})
     return sensor
@@ -224,6 +249,8 @@ def _footprint(row: dict[str, float], line: int) -> tuple[float, ...] | None:
         len(sides) == 4 and sides[0] + 1e-9 < sides[2] and sides[1] + 1e-9 < sides[3]
     ):
         raise InputError(
-            f"Line {line}: a footprint needs west < east and south < north. Check them."
+            tr("Line {line}: a footprint needs west < east and south < north. Check them.").format(
+                line=line
+            )
         )
     return sides or None

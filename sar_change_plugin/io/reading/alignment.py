@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.multilook import MAX_LOOKS, multilook
 from ...core.rasters import Lazy, Raster, cropped, placed, read
@@ -56,21 +57,34 @@ def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
     brief = _Brief(log)
     layers += [_place(image, first, brief) for image in images[1:]]
     if brief.unsaid:
-        log.info(f"{brief.unsaid} more are brought onto that grid likewise.")
+        log.info(
+            tr("{brief_unsaid} more are brought onto that grid likewise.").format(
+                brief_unsaid=brief.unsaid
+            )
+        )
     area = layers[0][1]
     for image, (_, covered) in zip(images, layers):
         common = area.overlap(covered)
         if min(common.shape) <= 0:
             raise InputError(
-                f"{image.name} does not overlap {first.name}. Choose images of the same ground, "
-                "and check each layer's CRS."
+                tr(
+                    "{image_name} does not overlap {first_name}. Choose images of the same ground, "
+                    "and check each layer's CRS."
+                ).format(image_name=image.name, first_name=first.name)
             )
         area = common if crop else area
     if area.shape != first.grid.shape:
         log.warning(
-            f"The inputs cover different ground. Using their overlap: {area.shape[1]} × "
-            f"{area.shape[0]} of the {first.grid.columns} × {first.grid.rows} pixels of "
-            f"{first.name}."
+            tr(
+                "The inputs cover different ground. Using their overlap: {area_shape} × "
+                "{area_shape2} of the {grid_columns} × {grid_rows} pixels of {first_name}."
+            ).format(
+                area_shape=area.shape[1],
+                area_shape2=area.shape[0],
+                grid_columns=first.grid.columns,
+                grid_rows=first.grid.rows,
+                first_name=first.name,
+            )
         )
     grid = first.grid.cropped(area)
     return [
@@ -131,21 +145,36 @@ def _place(image: Image, first: Image, log: Log) -> tuple[Raster, Window]:
         _check_same_pixels(image, first, log)
         return placed(image.raster, 0, 0, target.shape), whole(image.grid.shape)
     if bool(image.grid.crs) != bool(target.crs):
-        log.warning(f"Only one of {first.name} and {image.name} has a CRS. Assuming it for both.")
+        log.warning(
+            tr("Only one of {first_name} and {image_name} has a CRS. Assuming it for both.").format(
+                first_name=first.name, image_name=image.name
+            )
+        )
     offset = whole_pixel_offset(image.grid, target)
     if offset is not None:
         if offset != (0, 0) or image.grid.shape != target.shape:
-            log.info(f"{image.name} is cut to the grid of {first.name}, without resampling.")
+            log.info(
+                tr("{image_name} is cut to the grid of {first_name}, without resampling.").format(
+                    image_name=image.name, first_name=first.name
+                )
+            )
         return placed(image.raster, *offset, target.shape), whole(image.grid.shape).shifted(*offset)
     covered = footprint(image.grid, target)
     if min(covered.overlap(whole(target.shape)).shape) <= 0:
         return image.raster, covered
     if image.raster.dtype.kind == "c":
         raise InputError(
-            f"{image.name} is not on the grid of {first.name}, and resampling complex data would "
-            "damage its phase. Run 'Coregister SLC pair' first, or export both on one grid."
+            tr(
+                "{image_name} is not on the grid of {first_name}, and resampling complex data "
+                "would damage its phase. Run 'Coregister SLC pair' first, or export both on one "
+                "grid."
+            ).format(image_name=image.name, first_name=first.name)
         )
-    log.warning(f"{image.name} is resampled onto the grid of {first.name}.")
+    log.warning(
+        tr("{image_name} is resampled onto the grid of {first_name}.").format(
+            image_name=image.name, first_name=first.name
+        )
+    )
     return _resampled(image, target), covered
 
 
@@ -155,24 +184,42 @@ def _check_same_pixels(image: Image, first: Image, log: Log) -> None:
     sizes = f"{own.columns} × {own.rows} and {target.columns} × {target.rows} pixels"
     if any(abs(a - b) > max(2, b // 100) for a, b in zip(own.shape, target.shape)):
         raise InputError(
-            f"{image.name} and {first.name} differ in size ({sizes}) and do not both have a map "
-            "grid, so they cannot be laid on each other. Warp, georeference or coregister them."
+            tr(
+                "{image_name} and {first_name} differ in size ({sizes}) and do not both have a map "
+                "grid, so they cannot be laid on each other. Warp, georeference or coregister them."
+            ).format(image_name=image.name, first_name=first.name, sizes=sizes)
         )
     points = own.control_points(), target.control_points()
     if all(points) and points[0] != points[1]:
         centre = np.array([target.columns / 2]), np.array([target.rows / 2])
         apart = float(np.hypot(*np.subtract(_positions(centre, target, own), centre))[0])
-        message = f"The control points put {image.name} {apart:.0f} pixels from {first.name}."
+        message = tr(
+            "The control points put {image_name} {apart:.0f} pixels from {first_name}."
+        ).format(image_name=image.name, apart=apart, first_name=first.name)
         if apart > 2 and image.raster.dtype.kind != "c":
-            raise InputError(f"{message} Warp both to a map grid first (Raster ▸ Projections).")
+            raise InputError(
+                tr("{message} Warp both to a map grid first (Raster ▸ Projections).").format(
+                    message=message
+                )
+            )
         if apart > 2:
-            log.warning(f"{message} Assuming that they are coregistered all the same.")
+            log.warning(
+                tr("{message} Assuming that they are coregistered all the same.").format(
+                    message=message
+                )
+            )
     if own.shape != target.shape:
-        log.warning(f"The sizes differ ({sizes}). Assuming that the top left corners coincide.")
+        log.warning(
+            tr("The sizes differ ({sizes}). Assuming that the top left corners coincide.").format(
+                sizes=sizes
+            )
+        )
     elif bool(own.transform) != bool(target.transform):
         log.warning(
-            f"Only one of {first.name} and {image.name} has a map grid. Assuming that their "
-            "pixels coincide."
+            tr(
+                "Only one of {first_name} and {image_name} has a map grid. Assuming that their "
+                "pixels coincide."
+            ).format(first_name=first.name, image_name=image.name)
         )
 
 

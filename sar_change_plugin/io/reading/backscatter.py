@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import _appearance, _border_noise, radiometry
+from ...core._text import tr
 from ...core.radiometry import Scale
 from ...core.rasters import Raster, windowed
 from ..products.description import Description, Evidence, Origin, Quantity
@@ -33,7 +34,9 @@ def read_backscatter(
         sample = decoder.sample(image)
         scale, origin = _scale_of(decoder, image, sample, given, in_doubt)
         if scale is Scale.DB and (steps := radiometry.decibel_steps(sample)) > 1:
-            decoder.log.info(f"{name}: its values are taken as dB × {steps}.")
+            decoder.log.info(
+                tr("{name}: its values are taken as dB × {steps}.").format(name=name, steps=steps)
+            )
             image = _unstretched(image, Stretch(1 / steps, 0))
         image = _as_intensity(image, scale, origin)
     return image if decoder.zeros is Zeros.DATA else _without_border_noise(decoder, image)
@@ -79,9 +82,11 @@ def _scale_of(
         (given.scale, _BY_USER) if given.scale else (layer.scale, layer.origins.get("scale"))
     )
     if is_negative and scale and scale is not Scale.DB:
-        outcome = "Check 'Scale'." if given.scale else "It is read as dB."
+        outcome = "Check 'Scale'." if given.scale else tr("It is read as dB.")
         decoder.log.warning(
-            f"{image.name} is said to be {scale.value}, but is mostly negative. {outcome}"
+            tr(
+                "{image_name} is said to be {scale_value}, but is mostly negative. {outcome}"
+            ).format(image_name=image.name, scale_value=scale.value, outcome=outcome)
         )
     if scale and origin and (given.scale or scale is Scale.DB or not is_negative):
         return scale, origin
@@ -95,10 +100,12 @@ def _scale_of(
     is_counts = layer.storage.is_whole and not any((block < 0).any() for block in sample)
     if (is_counts or guess is not Scale.DB) and radiometry.is_stretched_db(sample):
         decoder.log.warning(
-            f"{image.name} is no intensity: its speckle is that of decibels stretched for display. "
-            "It is read as amplitude, which distorts the size of any change. Give the stretch as "
-            "'dB per unit' (DB_PER_UNIT) and 'dB at zero' (DB_AT_ZERO), or export it unstretched. "
-            "If it is coherence, set 'Scale' to intensity."
+            tr(
+                "{image_name} is no intensity: its speckle is that of decibels stretched for "
+                "display. It is read as amplitude, which distorts the size of any change. Give the "
+                "stretch as 'dB per unit' (DB_PER_UNIT) and 'dB at zero' (DB_AT_ZERO), or export "
+                "it unstretched. If it is coherence, set 'Scale' to intensity."
+            ).format(image_name=image.name)
         )
         return Scale.AMPLITUDE, STRETCHED
     if is_counts:
@@ -135,8 +142,11 @@ def _through_palette(decoder: Decoder, image: Image, given: Given) -> Image:
         return replace(image, raster=windowed(lambda tile: np.interp(tile, *levels), image.raster))
     if not (given.scale or given.stretch):
         decoder.log.warning(
-            f"{image.name} is a colour picture with a palette, and no intensity. Its colour "
-            "numbers are used, which may not follow the brightness. Export the data, not the map."
+            tr(
+                "{image_name} is a colour picture with a palette, and no intensity. Its colour "
+                "numbers are used, which may not follow the brightness. Export the data, not the "
+                "map."
+            ).format(image_name=image.name)
         )
     return image
 
@@ -151,8 +161,10 @@ def _without_border_noise(decoder: Decoder, image: Image) -> Image:
     for noise in _border_noise.find_border_noise(raster, ceiling):
         tell = decoder.log.info if noise.is_certain else decoder.log.warning
         tell(
-            f"{image.name}: a strip of border noise along its edge is taken as nodata. To keep "
-            "it, set 'Zeros' to data."
+            tr(
+                "{image_name}: a strip of border noise along its edge is taken as nodata. To keep "
+                "it, set 'Zeros' to data."
+            ).format(image_name=image.name)
         )
         raster = _border_noise.without_border_noise(raster, noise)
     return replace(image, raster=raster)

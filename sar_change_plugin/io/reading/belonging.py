@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core._shift import shift_between
+from ...core._text import tr
 from ...core.errors import InputError, NoValidPixels
 from ...core.radiometry import Scale, to_intensity
 from ...core.rasters import Raster, stacked, windowed
@@ -35,22 +36,32 @@ def check_quantity(layer: Description, name: str, need: Need, log: Log, *, has_s
     if need is Need.UNWRAPPED_PHASE and (layer.is_complex or quantity is Quantity.WRAPPED_PHASE):
         return  # reading it says what to do
     evidence, source = layer.origins["quantity"]
-    problem = f"{name} is {quantity.value} (from {source}), but {need.value} is needed here."
+    problem = tr(
+        "{name} is {quantity_value} (from {source}), but {need_value} is needed here."
+    ).format(name=name, quantity_value=quantity.value, source=source, need_value=need.value)
     if evidence < Evidence.PRODUCER:
-        log.warning(f"{problem} Check the file and the band.")
+        log.warning(tr("{problem} Check the file and the band.").format(problem=problem))
     else:
-        insisting = " To use it all the same, set 'Scale'." if is_image else ""
-        raise InputError(f"{problem} Choose another file, or leave the band empty.{insisting}")
+        insisting = tr(" To use it all the same, set 'Scale'.") if is_image else ""
+        raise InputError(
+            tr("{problem} Choose another file, or leave the band empty.{insisting}").format(
+                problem=problem, insisting=insisting
+            )
+        )
 
 
 def check_polarisations(first: Image, other: Image, log: Log, *, is_meant: bool) -> None:
     own, others = first.description.polarisation, other.description.polarisation
     if own and others and own != others:
-        problem = f"{first.name} is {own} and {other.name} is {others}, which always differ."
+        problem = tr(
+            "{first_name} is {own} and {other_name} is {others}, which always differ."
+        ).format(first_name=first.name, own=own, other_name=other.name, others=others)
         if not is_meant:
             raise InputError(
-                f"{problem} Give the same polarisation for both, or set 'Band of the second image' "
-                "(AFTER_BAND) if you mean it."
+                tr(
+                    "{problem} Give the same polarisation for both, or set 'Band of the second "
+                    "image' (AFTER_BAND) if you mean it."
+                ).format(problem=problem)
             )
         log.warning(problem)
 
@@ -59,8 +70,10 @@ def check_order(before: Image, after: Image, log: Log) -> None:
     first, second = before.description.date, after.description.date
     if first and second and second < first:
         log.warning(
-            f"The dates are in the wrong order: {before.name} ({first}) is later than {after.name} "
-            f"({second}), so darker and brighter are swapped. Exchange them."
+            tr(
+                "The dates are in the wrong order: {before_name} ({first}) is later than "
+                "{after_name} ({second}), so darker and brighter are swapped. Exchange them."
+            ).format(before_name=before.name, first=first, after_name=after.name, second=second)
         )
 
 
@@ -68,8 +81,15 @@ def check_pair_order(before: Image, across: Image, log: Log) -> None:
     first, second = before.description.pair, across.description.pair
     if first and second and max(second) < max(first):
         log.warning(
-            f"The dates are in the wrong order: {before.name} ends on {max(first)}, later than "
-            f"{across.name} ({max(second)}). Exchange them."
+            tr(
+                "The dates are in the wrong order: {before_name} ends on {first}, later than "
+                "{across_name} ({second}). Exchange them."
+            ).format(
+                before_name=before.name,
+                first=max(first),
+                across_name=across.name,
+                second=max(second),
+            )
         )
 
 
@@ -96,23 +116,38 @@ def orbit_conflict(images: Sequence[Image]) -> str:
 def check_orbits(images: Sequence[Image], log: Log) -> None:
     if conflict := orbit_conflict(images):
         log.warning(
-            f"{conflict}. Slopes and buildings look different from another orbit, and will show as "
-            "change. Use images of one track."
+            tr(
+                "{conflict}. Slopes and buildings look different from another orbit, and will show "
+                "as change. Use images of one track."
+            ).format(conflict=conflict)
         )
 
 
 def check_one_track(images: Sequence[Image]) -> None:
     """For interferometry."""
     if conflict := orbit_conflict(images):
-        raise InputError(f"{conflict}. Phase can only be combined within one track: choose again.")
+        raise InputError(
+            tr("{conflict}. Phase can only be combined within one track: choose again.").format(
+                conflict=conflict
+            )
+        )
 
 
 def check_same_pair(phase: Image, coherence: Image, log: Log) -> None:
     own, other = phase.description.pair, coherence.description.pair
     if own and other and set(own) != set(other):
         log.warning(
-            f"{coherence.name} is of {other[0]} to {other[1]}, but {phase.name} is of {own[0]} to "
-            f"{own[1]}. Give the same pair's coherence."
+            tr(
+                "{coherence_name} is of {other} to {other2}, but {phase_name} is of {own} to "
+                "{own2}. Give the same pair's coherence."
+            ).format(
+                coherence_name=coherence.name,
+                other=other[0],
+                other2=other[1],
+                phase_name=phase.name,
+                own=own[0],
+                own2=own[1],
+            )
         )
 
 
@@ -121,8 +156,15 @@ def check_coverage(main: Image, other: Image, consequence: str, log: Log, runner
     gaps = windowed(lambda own, tile: np.isnan(tile) + 0 * own, main.raster, other.raster)
     if (share := sample_pixels(gaps, runner, count=20_000, blocks=64).mean()) > _MOST_UNCOVERED:
         log.warning(
-            f"{other.name} has no value on {100 * share:.0f} % of {main.name}, so {consequence}. "
-            "Unless that is sea, give one that covers it."
+            tr(
+                "{other_name} has no value on {share:.0f} % of {main_name}, so {consequence}. "
+                "Unless that is sea, give one that covers it."
+            ).format(
+                other_name=other.name,
+                share=100 * share,
+                main_name=main.name,
+                consequence=consequence,
+            )
         )
 
 
@@ -131,8 +173,15 @@ def check_scales(images: Sequence[Image], log: Log) -> None:
     for image in filter(is_guessed, linear):
         if other := next((one for one in linear if one.scale is not image.scale), None):
             log.warning(
-                f"{image.name} looks like {image.scale.value}, but {other.name} is read as "
-                f"{other.scale.value}. If they were exported alike, set 'Scale'."
+                tr(
+                    "{image_name} looks like {scale_value}, but {other_name} is read as "
+                    "{scale_value2}. If they were exported alike, set 'Scale'."
+                ).format(
+                    image_name=image.name,
+                    scale_value=image.scale.value,
+                    other_name=other.name,
+                    scale_value2=other.scale.value,
+                )
             )
             return
 
@@ -153,15 +202,19 @@ def check_pixels(first: Image, other: Image, log: Log, runner: Runner, *, shift:
     is_alike = bool(halves) and all(np.array_equal(*one, equal_nan=True) for one in halves)
     if is_alike and first.raster.shape == other.raster.shape and (is_one_layer or is_all_seen):
         log.warning(
-            f"{other.name} is the same image as the first, given twice, so nothing differs. "
-            "Give another date, or its band as 'Band of the second image' (AFTER_BAND)."
+            tr(
+                "{other_name} is the same image as the first, given twice, so nothing differs. "
+                "Give another date, or its band as 'Band of the second image' (AFTER_BAND)."
+            ).format(other_name=other.name)
         )
     elif shift and (found := shift_between(rasters[0], rasters[1], runner)):
         rows, columns = (round(part, 1) + 0 for part in found)
         log.warning(
-            f"{other.name} is shifted against {first.name} by {columns:.1f} pixels across and "
-            f"{rows:.1f} down, so edges will show as change. Coregister them, or process both in "
-            "the same way."
+            tr(
+                "{other_name} is shifted against {first_name} by {columns:.1f} pixels across and "
+                "{rows:.1f} down, so edges will show as change. Coregister them, or process both "
+                "in the same way."
+            ).format(other_name=other.name, first_name=first.name, columns=columns, rows=rows)
         )
 
 
@@ -184,6 +237,8 @@ def check_black_sides(first: Image, second: Image, log: Log) -> None:
         if np.abs(more).max() > 0.6:
             name = (second if more.max() > 0.6 else first).name
             log.warning(
-                f"{name} is pure black along a side, which is taken for dark ground or water. If "
-                "that is the edge of the swath, set 'Zeros' (ZEROS) to nodata."
+                tr(
+                    "{name} is pure black along a side, which is taken for dark ground or water. "
+                    "If that is the edge of the swath, set 'Zeros' (ZEROS) to nodata."
+                ).format(name=name)
             )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.radiometry import Scale
 from ..products import names
@@ -24,8 +25,10 @@ def check_uncalibrated(image: Image, sample: list[np.ndarray]) -> None:
     else:
         return
     raise InputError(
-        f"{image.name} is calibrated already (from {evidence}). Set 'Calibration' to none to "
-        "convert its scale, or give the product's own digital numbers."
+        tr(
+            "{image_name} is calibrated already (from {evidence}). Set 'Calibration' to none to "
+            "convert its scale, or give the product's own digital numbers."
+        ).format(image_name=image.name, evidence=evidence)
     )
 
 
@@ -51,6 +54,8 @@ def check_table_fits(path: Path, image: Image) -> None:
     if conflicts:
         own, other = conflicts[0]
         raise InputError(
-            f"{path.name} is another image's table: it is for {other}, but {image.name} is {own}. "
-            "Use the calibration file whose name ends like the image's."
+            tr(
+                "{name} is another image's table: it is for {other}, but {image_name} is {own}. "
+                "Use the calibration file whose name ends like the image's."
+            ).format(name=path.name, other=other, image_name=image.name, own=own)
         )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.calibration import LookUpTable
 from ...core.errors import InputError
 from .._xml import Node, numbers_in
@@ -13,7 +14,7 @@ from ..sentinel1.tables import gains_in
 from .text import read_text
 
 SENTINEL1_QUANTITIES = ("sigmaNought", "betaNought", "gamma")
-_REMEDY = "Use the calibration-*.xml from the product's annotation/calibration folder."
+_REMEDY = tr("Use the calibration-*.xml from the product's annotation/calibration folder.")
 
 
 def read_sentinel1_table(path: Path, quantity: str) -> LookUpTable:
@@ -23,7 +24,9 @@ def read_sentinel1_table(path: Path, quantity: str) -> LookUpTable:
         return gains_in(Node.parsed(content), quantity)
     except ValueError as error:
         raise InputError(
-            f"{path.name} is not a complete Sentinel-1 calibration table ({error}). {_REMEDY}"
+            tr("{name} is not a complete Sentinel-1 calibration table ({error}). {remedy}").format(
+                name=path.name, error=error, remedy=_REMEDY
+            )
         ) from None
 
 
@@ -33,10 +36,11 @@ def read_gains(path: Path) -> np.ndarray:
     try:
         gains = numbers_in([word.rstrip(",").replace(",", ".") for word in words])
         if (gains < 1e-9).any():
-            raise ValueError("a gain is not positive")
+            raise ValueError(tr("a gain is not positive"))
     except ValueError as error:
         raise InputError(
-            f"{path.name} is not a list of gains ({error}). Give positive numbers, one on each "
-            "line."
+            tr(
+                "{name} is not a list of gains ({error}). Give positive numbers, one on each line."
+            ).format(name=path.name, error=error)
         ) from None
     return gains

@@ -10,6 +10,7 @@ from datetime import date, timedelta
 from enum import Enum
 from typing import NamedTuple
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..products.names import MONTHS
 
@@ -132,4 +133,8 @@ def _date(parts: Sequence[str]) -> date | None:
 
 
 def _unreadable(cell: Cell, column: str, problem: str) -> InputError:
-    return InputError(f"Line {cell.line}, column '{column}': '{cell.text[:40]}' {problem}.")
+    return InputError(
+        tr("Line {cell_line}, column '{column}': '{cell_text}' {problem}.").format(
+            cell_line=cell.line, column=column, cell_text=cell.text[:40], problem=problem
+        )
+    )

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..needs import Need
 from ..products.description import Description, Quantity
@@ -38,8 +39,10 @@ class Product:
     def numbered(self, band: int) -> Description:
         if not 1 <= band <= len(self.layers):
             raise InputError(
-                f"{self.name} has no band {band}, as it has only {len(self.layers)}. Choose "
-                "another, or leave the band empty."
+                tr(
+                    "{name} has no band {band}, as it has only {count}. Choose another, or leave "
+                    "the band empty."
+                ).format(name=self.name, band=band, count=len(self.layers))
             )
         return self.layers[band - 1]
 
@@ -89,8 +92,10 @@ class Product:
                 f"{n} {self.label(self.layers[n - 1])}" for n in numbers[:_MOST_LISTED]
             )
             raise InputError(
-                f"{self.name} holds several rasters that could be meant: {listed}. Give one of "
-                "them as the input, or its number as the band."
+                tr(
+                    "{name} holds several rasters that could be meant: {listed}. Give one of them "
+                    "as the input, or its number as the band."
+                ).format(name=self.name, listed=listed)
             )
 
     def label(self, layer: Description) -> str:

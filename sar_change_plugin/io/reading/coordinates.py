@@ -7,6 +7,8 @@ from typing import Callable
 
 import numpy as np
 
+from ...core._effort import LIGHT, MEDIUM
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.rasters import Lazy, Raster
 from ...core.scratch import stored
@@ -48,10 +50,18 @@ class ByRasters:
         )
         if not self._looks:
             raise InputError(
-                f"The image has {size[1]} × {size[0]} pixels, the longitudes "
-                f"{longitude.shape[1]} × {longitude.shape[0]} and the latitudes "
-                f"{latitude.shape[1]} × {latitude.shape[0]}. Give those of the whole image, before "
-                "or after its multilooking."
+                tr(
+                    "The image has {size} × {size2} pixels, the longitudes {longitude_shape} × "
+                    "{longitude_shape2} and the latitudes {latitude_shape} × {latitude_shape2}. "
+                    "Give those of the whole image, before or after its multilooking."
+                ).format(
+                    size=size[1],
+                    size2=size[0],
+                    longitude_shape=longitude.shape[1],
+                    longitude_shape2=longitude.shape[0],
+                    latitude_shape=latitude.shape[1],
+                    latitude_shape2=latitude.shape[0],
+                )
             )
         self._both, self._size = (longitude, latitude), size
 
@@ -66,8 +76,10 @@ class ByRasters:
         self.outline = np.hstack(ends)
         if not self.outline.size or not (np.abs(self.outline).max(axis=1) <= (360, 90)).all():
             raise InputError(
-                "The longitudes and latitudes are not degrees on Earth. Check that they are not "
-                "swapped, or in radians or metres."
+                tr(
+                    "The longitudes and latitudes are not degrees on Earth. Check that they are "
+                    "not swapped, or in radians or metres."
+                )
             )
         self.spacing = _spacing(list(patches[:: len(patches) // _PROBES**2 + 1]))
 
@@ -89,7 +101,7 @@ class ByRasters:
             )
             return np.array([bilinear(table, *places) for table in tables])
 
-        keeping, indexing = runner.for_bands(4 * int(np.prod(self._looks))).split(3, 1)
+        keeping, indexing = runner.for_bands(4 * int(np.prod(self._looks))).split(MEDIUM, LIGHT)
         return lru_cache(8)(inverted(stored(Lazy(on_map, (2, *self._size)), keeping), indexing))
 
     def _degrees(self, window: Window) -> np.ndarray:
@@ -127,5 +139,7 @@ def _spacing(patches: list[np.ndarray]) -> np.ndarray:
         )
         found.append(np.median(steps[steps > 0]) if (steps > 0).any() else np.nan)
     if not np.isfinite(found).all():
-        raise InputError("The image's pixels all lie in one place or line. Check its coordinates.")
+        raise InputError(
+            tr("The image's pixels all lie in one place or line. Check its coordinates.")
+        )
     return np.array(found)

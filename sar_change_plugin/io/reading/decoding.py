@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core._fill import without_areas, without_markers
 from ...core._fill_values import edge_blocks, find_fill
+from ...core._text import tr
 from ...core.errors import InputError, NoValidPixels
 from ...core.rasters import Raster, cropped, pointwise, stacked, windowed, zeros_as_nodata
 from ...core.sampling import sample_blocks
@@ -64,7 +65,11 @@ class Decoder:
     def stack(self, layers: Sequence[Description], name: str) -> Image:
         """Zeros are fill only where all bands have them."""
         if len({layer.grid for layer in layers}) > 1:
-            raise InputError(f"The layers of {name} differ in size. Give one of its rasters.")
+            raise InputError(
+                tr("The layers of {name} differ in size. Give one of its rasters.").format(
+                    name=name
+                )
+            )
         found = [self._without_other_fill(self.stored(one, name), False, True) for one in layers]
         bands = stacked(*(image.raster for image, _ in found))
         raster = self._without_zeros(bands, layers[0], found[0][1], thin_lines=False)
@@ -77,8 +82,10 @@ class Decoder:
         if other := layer.imaginary:
             if other.grid.shape != layer.grid.shape or other.is_complex:
                 raise InputError(
-                    f"{name} (I) and {other.file_name} (Q) differ in size or type. "
-                    "Give the two parts of one image."
+                    tr(
+                        "{name} (I) and {other_file_name} (Q) differ in size or type. Give the two "
+                        "parts of one image."
+                    ).format(name=name, other_file_name=other.file_name)
                 )
             raster = self._joined(layer, other, name)
         raster = self._without_zeros(raster, layer, False, thin_lines=True)
@@ -90,8 +97,10 @@ class Decoder:
         except NoValidPixels:
             where = " in the extent" if self.extent.is_given else ""
             raise EmptyLayer(
-                f"{image.name} holds nothing but nodata{where}. Check the band and its nodata "
-                "value; if its zeros are real values, say so under the advanced parameters."
+                tr(
+                    "{image_name} holds nothing but nodata{where}. Check the band and its nodata "
+                    "value; if its zeros are real values, say so under the advanced parameters."
+                ).format(image_name=image.name, where=where)
             ) from None
 
     def _joined(self, real: Description, imaginary: Description, name: str) -> Raster:
@@ -120,8 +129,10 @@ class Decoder:
             if value not in clipped and not (may_be_level and value != -1 and abs(value) <= 255):
                 tell = self.log.warning if abs(value) < _BEYOND_DOUBT else self.log.info
                 tell(
-                    f"{image.name}: areas of exactly {value:g} are taken as fill. If they are "
-                    "data, set 'Zeros' to data."
+                    tr(
+                        "{image_name}: areas of exactly {value:g} are taken as fill. If they are "
+                        "data, set 'Zeros' to data."
+                    ).format(image_name=image.name, value=value)
                 )
                 raster = without_areas(raster, value, thin_lines=is_speckled)
         keeps_zeros = bool(image.description.zeros_are_data or fill.zero_is_ceiling)

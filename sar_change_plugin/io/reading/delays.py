@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.rasters import Lazy, Raster, windowed
 from ...core.tiling import Window
@@ -52,13 +53,19 @@ def read_delays(reader: Reader, givens: Sequence[Given], days: Sequence[date]) -
     for source in (one for given in givens for one in _files_of(given.source)):
         day = names.first_of(names.dates_in(f"{os.path.basename(source.path)} {source.name}"))
         if day is None:
-            raise InputError(f"{source.name} has no date. Name each delay like 20240131.ztd.tif.")
+            raise InputError(
+                tr("{source_name} has no date. Name each delay like 20240131.ztd.tif.").format(
+                    source_name=source.name
+                )
+            )
         if day in days and (day not in sources or "sltd" in source.name.lower()):
             sources[day] = source
     if not sources:
         raise InputError(
-            f"None of the delays is of a date of the pairs ({days[0]} to {days[-1]}). Order them "
-            "for those dates, in UTC."
+            tr(
+                "None of the delays is of a date of the pairs ({days} to {days2}). Order them for "
+                "those dates, in UTC."
+            ).format(days=days[0], days2=days[-1])
         )
     return {day: _delay(reader, source) for day, source in sources.items()}
 
@@ -88,11 +95,13 @@ def _delay(reader: Reader, source: RasterSource) -> Delay:
     if _ZENITH_METRES[0] < level < _ZENITH_METRES[1] or (kind and abs(level) < _ZENITH_METRES[1]):
         return Delay(image, 1.0)
     if _SLANT_RADIANS[0] < level < _SLANT_RADIANS[1] and not kind:
-        reader.log.warning("The delays name no unit, and are taken as radians along the sight.")
+        reader.log.warning(tr("The delays name no unit, and are taken as radians along the sight."))
         return Delay(image, None)
     raise InputError(
-        f"{source.name} has values around {level:.3g}, which is no zenith delay in metres. Name "
-        "metres at the zenith *.ztd.tif, and radians along the line of sight *.sltd.tif."
+        tr(
+            "{source_name} has values around {level:.3g}, which is no zenith delay in metres. Name "
+            "metres at the zenith *.ztd.tif, and radians along the line of sight *.sltd.tif."
+        ).format(source_name=source.name, level=level)
     )
 
 
@@ -102,7 +111,11 @@ def _raw(source: RasterSource) -> Image:
     numbers = [names.number_in(items.get(key), -1e6, 1e6) for key in keys]
     rows, columns, west, across, north, down = (number or 0 for number in numbers)
     if None in numbers or min(rows, columns) < 1 or not across * down:
-        raise InputError(f"{source.name} needs its .rsc header beside it. Unpack both.")
+        raise InputError(
+            tr("{source_name} needs its .rsc header beside it. Unpack both.").format(
+                source_name=source.name
+            )
+        )
     shape = int(rows), int(columns)
     grid = Grid(*shape, (west, across, 0, north, 0, down), crs_of_epsg(4326)).normalised()
 
@@ -111,7 +124,11 @@ def _raw(source: RasterSource) -> Image:
         with bytes_of(source.path) as read:
             lines = [read(count * row, count) for row in range(window.top, window.bottom)]
         if len(lines[-1]) < count:
-            raise InputError(f"{source.name} is shorter than its header says. Download it again.")
+            raise InputError(
+                tr("{source_name} is shorter than its header says. Download it again.").format(
+                    source_name=source.name
+                )
+            )
         values = np.frombuffer(b"".join(lines), "<f4").reshape(-1, shape[1])
         return np.where(values == 0, np.nan, values)[:, window.left : window.right]
 

@@ -10,13 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.rasters import filled
 from ...core.tiling import whole
 from ..grid import Grid
 from ..needs import Need
 from ..products import names
-from ..products.catalogue import members_of
+from ..products.catalogue import NoRaster, members_of
 from ..products.description import Description, Evidence, Quantity
 from ..products.producers.own import ALGORITHM_KEY
 from .alignment import footprint
@@ -61,8 +62,10 @@ class Downloads:
         if self._damaged:
             listed = ", ".join(map(os.path.basename, self._damaged[:_MOST_NAMED]))
             reader.log.warning(
-                f"{len(self._damaged)} of the files cannot be read, and are left out: {listed}. "
-                "Download them again."
+                tr(
+                    "{count} of the files cannot be read, and are left out: {listed}. Download "
+                    "them again."
+                ).format(count=len(self._damaged), listed=listed)
             )
 
     @property
@@ -76,11 +79,11 @@ class Downloads:
             layer.quantity is Quantity.WRAPPED_PHASE for _, layer in self._layers
         )
         raise InputError(
-            f"{self._name} holds no unwrapped pairs. "
+            tr("{name} holds no unwrapped pairs. ").format(name=self._name)
             + (
-                "If its phase is still wrapped, run 'Unwrap phase' on each pair first."
+                tr("If its phase is still wrapped, run 'Unwrap phase' on each pair first.")
                 if is_wrapped
-                else "Their names must have both dates, as in 20240107_20240131_unw.tif."
+                else tr("Their names must have both dates, as in 20240107_20240131_unw.tif.")
             )
         )
 
@@ -106,7 +109,7 @@ class Downloads:
             try:
                 yield from self._files_in(member)
             except InputError as error:
-                self._damaged += [member] * ("holds no raster" not in str(error))
+                self._damaged += [member] * (not isinstance(error, NoRaster))
 
     def _dated_layers(self, files: Sequence[str]) -> list[tuple[str, Description]]:
         found = []

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..needs import Need
 from ..products.description import Description
@@ -35,11 +36,17 @@ def _of_polarisation(
     if not choices:
         name = before.description.polarisation or before.name
         raise InputError(
-            f"None of the earlier images is an earlier date of {name}. Give every polarisation "
-            "that is compared, of dates before the later image."
+            tr(
+                "None of the earlier images is an earlier date of {name}. Give every polarisation "
+                "that is compared, of dates before the later image."
+            ).format(name=name)
         )
     if len(choices) > MOST_DATES:
-        raise InputError(f"There are {len(choices)} earlier images. Give at most {MOST_DATES}.")
+        raise InputError(
+            tr("There are {count} earlier images. Give at most {most_dates}.").format(
+                count=len(choices), most_dates=MOST_DATES
+            )
+        )
     found = with_scales_settled(reader.decoder, [before, *reader.those_with_data(choices, _NEED)])
     frames: dict[object, list[Image]] = defaultdict(list)
     for number, image in enumerate(found[1:]):
@@ -68,7 +75,11 @@ def _choices(
             elif is_new and not (layer.date and layer.date in (before.date, after.date)):
                 choices.append(Choice(replace(given, band=None), product, [layer]))
     if later:
-        reader.log.warning(f"{later} of the earlier images are after {after.date}, and left out.")
+        reader.log.warning(
+            tr("{later} of the earlier images are after {after_date}, and left out.").format(
+                later=later, after_date=after.date
+            )
+        )
     return choices
 
 

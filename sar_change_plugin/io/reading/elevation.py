@@ -11,9 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 from osgeo import gdal
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.terrain._sampling import Lattice, bilinear, needed
 from ...core.tiling import Window
+from .._arrays import read_band
 from .._gdal import failing_as
 from ..crs import is_geographic, reproject
 from ..datasets import open_dataset
@@ -43,7 +45,11 @@ class Elevation:
                     own = RasterSource(file, os.path.basename(file)) if file else source
                     self._layers.append(reader.product(own).layers[0])
         if not self._layers or not all(one.grid.transform and one.grid.crs for one in self._layers):
-            raise InputError(f"The DEM {self.name} has no CRS or no map grid. Assign it one.")
+            raise InputError(
+                tr("The DEM {name} has no CRS or no map grid. Assign it one.").format(
+                    name=self.name
+                )
+            )
         self.crs = self._layers[0].grid.crs
 
     @property
@@ -110,10 +116,10 @@ class _Mosaic:
         self, layers: list[Description], longitude: np.ndarray, latitude: np.ndarray, metres: float
     ) -> None:
         self._layer, self._lock = layers[0], threading.Lock()
-        self._unreadable = (
-            f"The DEM {layers[0].file_name} cannot be read ({{reason}}). "
-            "It may be truncated: download it again."
-        )
+        self._unreadable = tr(
+            "The DEM {layers_file_name} cannot be read ({{reason}}). It may be truncated: download "
+            "it again."
+        ).format(layers_file_name=layers[0].file_name)
         self._unit = metres_per_height(layers[0].grid.crs, layers[0].storage.unit)
         t, coarsening = layers[0].grid.affine, int(metres / _spacing(layers[0]))
         with failing_as(self._unreadable):
@@ -157,12 +163,7 @@ class _Mosaic:
         storage = self._layer.storage
         with self._lock, failing_as(self._unreadable):
             band = self._dataset.GetRasterBand(1)
-            stored, nodata = (
-                band.ReadAsArray(
-                    area.left, area.top, *area.shape[::-1], *shape[::-1], gdal.GDT_Float32
-                ),
-                band.GetNoDataValue(),
-            )
+            stored, nodata = read_band(band, area, np.float32, (*shape,)), band.GetNoDataValue()
         unit = self._unit
         with np.errstate(over="ignore"):
             heights = (stored * np.float32(storage.gain) + np.float32(storage.offset)) * np.float32(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Callable
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.tiling import Window, whole
 from ..grid import Grid
@@ -43,5 +44,7 @@ class Extent:
                     window = window.grown(1, grid.shape)
         window = window.overlap(whole(grid.shape))
         if min(window.shape) <= 0:
-            raise Outside(f"The extent does not overlap {name}. Check its place and CRS.")
+            raise Outside(
+                tr("The extent does not overlap {name}. Check its place and CRS.").format(name=name)
+            )
         return window

@@ -11,8 +11,10 @@ import re
 import numpy as np
 from osgeo import osr
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.terrain._sampling import bilinear, needed
+from .._arrays import read_band
 from .._gdal import failing_as, spatial_reference
 from ..crs import reproject
 from ..datasets import open_dataset
@@ -53,11 +55,13 @@ def find_geoid(crs: str, log: Log) -> str | None:
         if os.path.isfile(path)
     }
     if name := next((name for name in found if name in datum), None):
-        log.info(f"Sea level is taken from the {name} geoid.")
+        log.info(tr("Sea level is taken from the {name} geoid.").format(name=name))
     elif name := next(iter(found), None):
         log.warning(
-            f"The geoid of '{datum}' is not installed, so {name} stands in for it. That moves the "
-            "map by a metre or two. To avoid it, give the grid as 'Geoid' (GEOID)."
+            tr(
+                "The geoid of '{datum}' is not installed, so {name} stands in for it. That moves "
+                "the map by a metre or two. To avoid it, give the grid as 'Geoid' (GEOID)."
+            ).format(datum=datum, name=name)
         )
     return found[name] if name else None
 
@@ -72,12 +76,16 @@ def geoid_heights(path: str, longitude: np.ndarray, latitude: np.ndarray) -> np.
         columns = np.clip(columns, 0, grid.columns - 1)
     heights = np.full(np.shape(rows), np.nan, np.float32)
     if area := needed(rows, columns, grid.shape):
-        with failing_as(f"{path} cannot be read ({{reason}}). Install it again."):
+        with failing_as(
+            tr("{path} cannot be read ({{reason}}). Install it again.").format(path=path)
+        ):
             band = dataset.GetRasterBand(1)
-            pixels = band.ReadAsArray(area.left, area.top, *area.shape[::-1])
+            pixels = read_band(band, area)
         pixels = pixels * (band.GetScale() or 1) + (band.GetOffset() or 0)
         heights = bilinear(pixels, rows, columns, area.top, area.left)
     known = np.abs(heights) < _MOST_METRES
     if known.mean() < 0.3:
-        raise InputError(f"{os.path.basename(path)} is no geoid of this area. Give another.")
+        raise InputError(
+            tr("{path} is no geoid of this area. Give another.").format(path=os.path.basename(path))
+        )
     return np.where(known, heights, np.median(heights[known]))

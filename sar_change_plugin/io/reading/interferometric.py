@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core import _appearance
 from ...core._fill_values import is_abrupt
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.insar.masks import check_coherence
 from ...core.rasters import pointwise
@@ -28,9 +29,11 @@ _TO_DEGREES = {
 def read_complex(decoder: Decoder, layer: Description, name: str) -> Image:
     if not layer.is_complex:
         raise InputError(
-            f"{name} holds real values, but complex data with phase is needed. Give a single-look "
-            "complex (SLC) image: a complex band, I and Q as two bands, or Q as a second file "
-            "under the advanced parameters."
+            tr(
+                "{name} holds real values, but complex data with phase is needed. Give a "
+                "single-look complex (SLC) image: a complex band, I and Q as two bands, or Q as a "
+                "second file under the advanced parameters."
+            ).format(name=name)
         )
     image = decoder.complex(layer, name)
     decoder.sample(image)
@@ -45,8 +48,10 @@ def read_interferogram(decoder: Decoder, layer: Description, name: str) -> Image
         image = replace(image, raster=pointwise(np.radians, image.raster))
     if not _appearance.is_within_a_cycle(decoder.sample(image)):
         decoder.log.warning(
-            f"{name} runs over more than one cycle, so it is no wrapped phase in radians. Check "
-            "the band, and that it is not unwrapped already."
+            tr(
+                "{name} runs over more than one cycle, so it is no wrapped phase in radians. Check "
+                "the band, and that it is not unwrapped already."
+            ).format(name=name)
         )
     return _taken_for(image, Quantity.WRAPPED_PHASE)
 
@@ -61,8 +66,10 @@ def read_unwrapped(decoder: Decoder, layer: Description, name: str) -> Image:
         return replace(image, raster=pointwise(np.negative, image.raster)) if is_towards else image
     if layer.quantity is Quantity.DISPLACEMENT:
         raise InputError(
-            f"{name} is a displacement of unknown unit. Give the unwrapped phase, set the "
-            "band's unit to m or mm, or end its name in _disp_m or _disp_mm."
+            tr(
+                "{name} is a displacement of unknown unit. Give the unwrapped phase, set the "
+                "band's unit to m or mm, or end its name in _disp_m or _disp_mm."
+            ).format(name=name)
         )
     _check_is_unwrapped(decoder, layer, name, sample)
     if layer.unit is Unit.DEGREES:
@@ -73,30 +80,48 @@ def read_unwrapped(decoder: Decoder, layer: Description, name: str) -> Image:
 def _check_is_unwrapped(
     decoder: Decoder, layer: Description, name: str, sample: list[np.ndarray]
 ) -> None:
-    remedy = "Run 'Unwrap phase' first, or give the product's unwrapped file."
+    remedy = tr("Run 'Unwrap phase' first, or give the product's unwrapped file.")
     is_wrapped = any(map(_appearance.is_wrapped, (sample, list(map(np.radians, sample)))))
     if layer.quantity is Quantity.WRAPPED_PHASE:
         is_wrapped |= _appearance.is_within_a_cycle(sample)
     # Noise on ground that did not move stays within a cycle even when it is unwrapped.
     is_vouched_for = layer.quantity is Quantity.UNWRAPPED_PHASE and bool(layer.producer)
     if is_wrapped and not is_vouched_for:
-        raise InputError(f"{name} is wrapped phase, but unwrapped phase is needed. {remedy}")
+        raise InputError(
+            tr("{name} is wrapped phase, but unwrapped phase is needed. {remedy}").format(
+                name=name, remedy=remedy
+            )
+        )
     if is_wrapped or (not is_vouched_for and _appearance.is_wrapped_and_resampled(sample)):
-        decoder.log.warning(f"{name} looks like wrapped phase, but unwrapped is needed. {remedy}")
+        decoder.log.warning(
+            tr("{name} looks like wrapped phase, but unwrapped is needed. {remedy}").format(
+                name=name, remedy=remedy
+            )
+        )
     elif _appearance.is_too_rough_for_phase(sample) or (
         not is_vouched_for and _appearance.is_speckle(sample)
     ):
         decoder.log.warning(
-            f"{name} does not look like unwrapped phase in radians: it is as rough as speckle. "
-            "Check the file and the band."
+            tr(
+                "{name} does not look like unwrapped phase in radians: it is as rough as speckle. "
+                "Check the file and the band."
+            ).format(name=name)
         )
     elif not (layer.quantity or layer.unit or "unw" in layer.file_name.lower()):
         values = np.concatenate(sample, axis=None)
-        if 0 < np.nanmax(values) - np.nanmin(values) < _LEAST_RADIANS:
+        if 0 < np.nanmax(values) - np.nanmin(values) < _LEAST_RADIANS and _is_noisy(sample):
             decoder.log.warning(
-                f"{name} varies so little that it may be in metres, but is read as radians. If it "
-                "is a displacement, set the band's unit to m, or end its name in _disp_m."
+                tr(
+                    "{name} varies so little that it may be in metres, but is read as radians. If "
+                    "it is a displacement, set the band's unit to m, or end its name in _disp_m."
+                ).format(name=name)
             )
+
+
+def _is_noisy(sample: list[np.ndarray]) -> bool:
+    """Measured ground is, unlike a model of little motion."""
+    steps = np.concatenate([np.diff(np.sign(np.diff(block))) for block in sample], axis=None)
+    return bool(np.sum(np.abs(steps) == 2) > 0.1 * np.isfinite(steps).sum())
 
 
 def in_radians(image: Image, wavelength: float) -> Image:
@@ -116,8 +141,10 @@ def as_coherence(decoder: Decoder, image: Image) -> Image:
         full = np.float32(100 if is_percent else 255)
         if is_percent:
             decoder.log.warning(
-                f"{image.name} has no value over 100, and is read as coherence in percent. If it "
-                "runs to 255, divide it by that first."
+                tr(
+                    "{image_name} has no value over 100, and is read as coherence in percent. If "
+                    "it runs to 255, divide it by that first."
+                ).format(image_name=image.name)
             )
         image = replace(image, raster=pointwise(lambda tile: tile / full, image.raster))
         sample = sample / full
@@ -135,7 +162,9 @@ def read_incidence(decoder: Decoder, layer: Description, name: str) -> Image:
     if layer.unit in _TO_DEGREES:
         return replace(image, raster=pointwise(_TO_DEGREES[layer.unit], image.raster))
     if layer.unit is None and np.nanmax(np.concatenate(decoder.sample(image), None)) < np.pi / 2:
-        decoder.log.info(f"{name}: its angles are taken as radians from the vertical.")
+        decoder.log.info(
+            tr("{name}: its angles are taken as radians from the vertical.").format(name=name)
+        )
         return replace(image, raster=pointwise(np.degrees, image.raster))
     return image
 
@@ -159,8 +188,10 @@ def read_heights(decoder: Decoder, layer: Description, name: str) -> Image:
 def real(layer: Description, name: str) -> Description:
     if layer.storage.is_complex:
         raise InputError(
-            f"{name} holds complex data, but real values are needed here. For backscatter, "
-            "convert it with 'Calibrate or convert scale'; for phase, unwrap it first."
+            tr(
+                "{name} holds complex data, but real values are needed here. For backscatter, "
+                "convert it with 'Calibrate or convert scale'; for phase, unwrap it first."
+            ).format(name=name)
         )
     return layer
 

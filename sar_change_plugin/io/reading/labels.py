@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.classify.codes import check_code, codes_in
 from ...core.classify.legends import listed, name_key
 from ...core.errors import InputError
@@ -44,16 +45,23 @@ class Labels:
         """Name each class that is not `usable`, and refuse if fewer than `least` are."""
         lost, message = self.codes - set(usable), ""
         if lost:
-            message = (
-                f"{self.image.name} has no usable pixel of class "
-                f"{listed(lost, self.image.class_names)}: it lies outside the image, on nodata, "
-                "between the pixels or under another class. Add examples of it on valid pixels."
-            )
+            message = tr(
+                "{image_name} has no usable pixel of class {listed}: it lies outside the image, on "
+                "nodata, between the pixels or under another class. Add examples of it on valid "
+                "pixels."
+            ).format(image_name=self.image.name, listed=listed(lost, self.image.class_names))
         if len(usable) < least:
             needed = "at least two classes" if least == 2 else "a class"
             raise InputError(
-                f"Labels of {needed} must lie on valid pixels, but {len(usable)} do. "
-                + (message or f"Check the class values of {self.image.name}, and its nodata.")
+                tr("Labels of {needed} must lie on valid pixels, but {count} do. ").format(
+                    needed=needed, count=len(usable)
+                )
+                + (
+                    message
+                    or tr("Check the class values of {image_name}, and its nodata.").format(
+                        image_name=self.image.name
+                    )
+                )
             )
         if lost:
             log.warning(message)
@@ -68,8 +76,10 @@ def from_shapes(
     _check_place(shapes, image, log, drawing.reaches_grid)
     if drawing.clashes:
         log.warning(
-            f"{shapes.name} has identical features of different classes "
-            f"({listed(drawing.clashes, names)}), and only one counts. Remove the wrong ones."
+            tr(
+                "{shapes_name} has identical features of different classes ({listed}), and only "
+                "one counts. Remove the wrong ones."
+            ).format(shapes_name=shapes.name, listed=listed(drawing.clashes, names))
         )
     labels = Image(drawing.raster, image.grid, shapes.name, class_names=names)
     return Labels(labels, given, has_own_codes=not names)
@@ -83,7 +93,11 @@ def from_points(
     points, outside = located(((wkb, code) for wkb, code in features if code >= 0), image.grid)
     _check_place(shapes, image, log, bool(len(points)))
     if outside:
-        log.info(f"{shapes.name}: points outside {image.name} are left out ({outside:,}).")
+        log.info(
+            tr("{shapes_name}: points outside {image_name} are left out ({outside:,}).").format(
+                shapes_name=shapes.name, image_name=image.name, outside=outside
+            )
+        )
     labels = Image(
         points[None, :, 2].astype(np.float32), image.grid, shapes.name, class_names=names
     )
@@ -107,10 +121,10 @@ def missing_crs(has_crs: Mapping[str, bool]) -> str:
     names = [name for name, has in has_crs.items() if not has]
     if not names:
         return ""
-    return (
-        f"{' and '.join(names)} {'has' if len(names) == 1 else 'have'} no CRS. Assign the right "
-        "one with 'Assign projection', or georeference it."
-    )
+    return tr(
+        "{names} {names2} no CRS. Assign the right one with 'Assign projection', or georeference "
+        "it."
+    ).format(names=" and ".join(names), names2="has" if len(names) == 1 else "have")
 
 
 @contextmanager
@@ -131,9 +145,17 @@ def _coded(
     features = [(wkb, label) for wkb, label in shapes.features if label.strip()]
     codes, names = _numbered({label for _, label in features}, known or {})
     if not (given := frozenset(codes.values()) - {_UNLABELLED}):
-        raise InputError(f"{shapes.name} has no feature with a geometry and a class. Add some.")
+        raise InputError(
+            tr("{shapes_name} has no feature with a geometry and a class. Add some.").format(
+                shapes_name=shapes.name
+            )
+        )
     if blank := len(shapes.features) - len(features):
-        log.info(f"{shapes.name}: features without a class are left out ({blank:,}).")
+        log.info(
+            tr("{shapes_name}: features without a class are left out ({blank:,}).").format(
+                shapes_name=shapes.name, blank=blank
+            )
+        )
     return [(wkb, codes[label]) for wkb, label in features], names, given
 
 
@@ -141,11 +163,17 @@ def _check_place(shapes: Shapes, image: Image, log: Log, reaches_grid: bool) -> 
     cause = missing_crs({shapes.name: shapes.has_crs, image.name: bool(image.grid.crs)})
     if not reaches_grid:
         raise InputError(
-            f"{shapes.name} does not overlap {image.name}. "
-            + (cause or "Choose features on the same ground, and check each layer's CRS.")
+            tr("{shapes_name} does not overlap {image_name}. ").format(
+                shapes_name=shapes.name, image_name=image.name
+            )
+            + (cause or tr("Choose features on the same ground, and check each layer's CRS."))
         )
     if shapes.has_crs != bool(image.grid.crs):
-        log.warning(f"{cause} Until then, both are taken to have the same coordinates.")
+        log.warning(
+            tr("{cause} Until then, both are taken to have the same coordinates.").format(
+                cause=cause
+            )
+        )
 
 
 def _numbered(labels: set[str], known: Mapping[int, str]) -> tuple[dict[str, int], dict[int, str]]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError, NoValidPixels
 from ...core.rasters import Lazy, Raster, placed, pointwise, read, windowed
 from ...core.sampling import sample_pixels
@@ -28,20 +29,28 @@ def mosaic(frames: list[Image], log: Log, runner: Runner, *, has_constants: bool
         return first
     if not all(frame.grid.transform for frame in frames):
         raise InputError(
-            f"{first.name} and {frames[1].name} are of the same time, but have no map grid to join "
-            "them on. Remove one, or warp them."
+            tr(
+                "{first_name} and {frames_name} are of the same time, but have no map grid to join "
+                "them on. Remove one, or warp them."
+            ).format(first_name=first.name, frames_name=frames[1].name)
         )
     tops, bottoms, lefts, rights = zip(*(footprint(one.grid, first.grid) for one in frames))
     grid = first.grid.cropped(Window(min(tops), max(bottoms), min(lefts), max(rights)))
     if grid.rows * grid.columns > _MOST_PIXELS:
         raise InputError(
-            f"{first.name} and {frames[1].name} are of the same time, but lie too far apart to "
-            "join. Remove one, or check their CRS."
+            tr(
+                "{first_name} and {frames_name} are of the same time, but lie too far apart to "
+                "join. Remove one, or check their CRS."
+            ).format(first_name=first.name, frames_name=frames[1].name)
         )
     parts = [on_grid(frame, replace(first, grid=grid), log) for frame in frames]
     if has_constants:
         parts = _levelled(parts, frames, log, runner)
-    log.info(f"{first.name} is joined with {', '.join(one.name for one in frames[1:])}.")
+    log.info(
+        tr("{first_name} is joined with {one}.").format(
+            first_name=first.name, one=", ".join(one.name for one in frames[1:])
+        )
+    )
     return replace(first, raster=joined(parts), grid=grid)
 
 
@@ -69,8 +78,10 @@ def _levelled(parts: list[Raster], frames: list[Image], log: Log, runner: Runner
         tied.append(_less(parts[found[0]], found[1]))
     for index in waiting:
         log.warning(
-            f"{frames[index].name} does not touch {frames[0].name}, so its phase cannot be tied to "
-            "it, and it is left out. Run it on its own."
+            tr(
+                "{index_name} does not touch {frames_name}, so its phase cannot be tied to it, and "
+                "it is left out. Run it on its own."
+            ).format(index_name=frames[index].name, frames_name=frames[0].name)
         )
     return tied
 

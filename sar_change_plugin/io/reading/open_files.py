@@ -9,9 +9,11 @@ from functools import lru_cache
 import numpy as np
 from osgeo import gdal
 
-from ...core.errors import Cancelled, InputError
+from ...core._text import tr
+from ...core.errors import Cancelled
 from ...core.rasters import Lazy
 from ...core.tiling import Window
+from .._arrays import read_band
 from .._gdal import failing_as
 from ..datasets import open_for_tiles
 from ..products.description import Description, Storage
@@ -89,20 +91,17 @@ class OpenFiles:
 
     def _read(self, layer: Description, window: Window) -> tuple[np.ndarray, list[np.ndarray]]:
         dataset = self._dataset(layer.path)
-        unreadable = (
-            f"{layer.file_name} cannot be read ({{reason}}). The file may be truncated or damaged: "
+        unreadable = tr(
+            "{layer_file_name} cannot be read ({{reason}}). The file may be truncated or damaged: "
             "copy or export it again."
-        )
+        ).format(layer_file_name=layer.file_name)
         with failing_as(unreadable):
             bands = [dataset.GetRasterBand(layer.band)]
             if layer.storage.masked:
                 bands.append(bands[0].GetMaskBand())
             if layer.storage.alpha_band:
                 bands.append(dataset.GetRasterBand(layer.storage.alpha_band))
-            area = window.left, window.top, window.shape[1], window.shape[0]
-            arrays = [band.ReadAsArray(*area) for band in bands]
-        if any(array is None for array in arrays):
-            raise InputError(unreadable.replace("{reason}", "data is missing"))
+            arrays = [read_band(band, window) for band in bands]
         return arrays[0], arrays[1:]
 
 

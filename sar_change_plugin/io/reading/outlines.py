@@ -9,12 +9,13 @@ import numpy as np
 from osgeo import ogr
 
 from ...core._overlay import Outlines
+from ...core._text import tr
 from .._gdal import failing_as
 from .._geometries import pixel_path
 from ..areas import ground_lengths
 from ..grid import Grid
 
-_UNREADABLE = "The features cannot be measured ({reason}). Run 'Fix geometries'."
+_UNREADABLE = tr("The features cannot be measured ({reason}). Run 'Fix geometries'.")
 
 
 class Measured(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..needs import Need
 from ..products.description import Description
@@ -48,7 +49,7 @@ def read_polarisations(
         read += [_read(reader, pair, need) for pair in pairs[1:]]
         dates = (in_one_scale(reader, [*c], [*i]) for c, i in zip(zip(*pairs), zip(*read)))
         read = [list(pair) for pair in zip(*dates)]
-    images = []
+    images: list[Image] = []
     for first, second in read:
         belonging.check_polarisations(first, second, reader.log, is_meant=bool(after.band))
         belonging.check_scales((first, second), reader.log)
@@ -75,7 +76,9 @@ def _shared_polarisations(
         for date in zip(leads, images)
     )
     if lone := ", ".join(name or "band 2" for name in before.keys() ^ after.keys()):
-        reader.log.info(f"Only one of the dates has {lone}, which is left out.")
+        reader.log.info(
+            tr("Only one of the dates has {lone}, which is left out.").format(lone=lone)
+        )
     return [[before[name], after[name]] for name in reversed(before) if name in after]
 
 
@@ -128,7 +131,7 @@ def _day(layer: Description) -> int:
 
 def _matched(before: list[Choice], after: list[Choice]) -> list[list[Choice]]:
     if len(before) != len(after):
-        raise InputError("Give as many files of more polarisations before as after.")
+        raise InputError(tr("Give as many files of more polarisations before as after."))
     if all(choice.layers[0].polarisation for choice in (*before, *after)):
         order = [choice.layers[0].polarisation for choice in before]
         ranks = {name: rank for rank, name in enumerate(order)}

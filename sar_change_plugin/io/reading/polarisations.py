@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..needs import Need
 from ..products.description import Description, Evidence, Quantity
@@ -38,8 +39,15 @@ def read_every_polarisation(reader: Reader, given: Given, more: Sequence[Given])
     for image in images[1:]:
         if lead.date and image.description.date not in (None, lead.date):
             raise InputError(
-                f"{images[0].name} is of {lead.date} and {image.name} of {image.description.date}. "
-                "Give polarisations of one date."
+                tr(
+                    "{images_name} is of {lead_date} and {image_name} of {description_date}. Give "
+                    "polarisations of one date."
+                ).format(
+                    images_name=images[0].name,
+                    lead_date=lead.date,
+                    image_name=image.name,
+                    description_date=image.description.date,
+                )
             )
     belonging.check_orbits(images, reader.log)
     return reader.finished(align(images, reader.log), _NEED)
@@ -68,8 +76,10 @@ def _warn_of_other_dates(reader: Reader, choice: Choice) -> None:
     day = choice.layers[0].date
     if day and any(layer.date not in (None, day) for layer in choice.product.fitting(_NEED)):
         reader.log.warning(
-            f"{choice.product.name} holds several dates, and {day} is used. For another, choose "
-            "its bands as 'Band' (BAND) and 'More polarisations: bands' (MORE_BANDS)."
+            tr(
+                "{product_name} holds several dates, and {day} is used. For another, choose its "
+                "bands as 'Band' (BAND) and 'More polarisations: bands' (MORE_BANDS)."
+            ).format(product_name=choice.product.name, day=day)
         )
 
 
@@ -80,8 +90,10 @@ def in_one_scale(reader: Reader, choices: list[Choice], images: list[Image]) -> 
         return images
     lead = min(guessed, key=lambda image: image.description.polarisation in ("VH", "HV"))
     reader.log.warning(
-        f"The speckle of the polarisations leaves their scale in doubt. All are read as "
-        f"{lead.scale.value}, like {lead.name}. If that is wrong, set 'Scale'."
+        tr(
+            "The speckle of the polarisations leaves their scale in doubt. All are read as "
+            "{scale_value}, like {lead_name}. If that is wrong, set 'Scale'."
+        ).format(scale_value=lead.scale.value, lead_name=lead.name)
     )
 
     def alike(choice: Choice) -> Image:

@@ -6,10 +6,12 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.radiometry import Scale, to_intensity
 from ..needs import Need
@@ -17,7 +19,7 @@ from ..products.catalogue import describe
 from ..products.description import Description, Quantity
 from . import belonging, interferometric, unnamed
 from .backscatter import read_backscatter
-from .choosing import ACCEPTED, Product
+from .choosing import ACCEPTED, Product, is_of_pair
 from .decoding import Decoder, EmptyLayer
 from .extent import Outside
 from .given import Given, RasterSource
@@ -28,6 +30,7 @@ from .summary import summary_of
 BACKSCATTER_NEEDS = (Need.BACKSCATTER, Need.POWER, Need.COUNTS)
 
 _COMPLEX_NEEDS = (Need.SLC, Need.COMPLEX, Need.INTERFEROGRAM)
+_DATED_NEEDS = (*BACKSCATTER_NEEDS, *_COMPLEX_NEEDS, Need.UNWRAPPED_PHASE, Need.COHERENCES)
 _READERS = {
     Need.SLC: interferometric.read_complex,
     Need.COMPLEX: interferometric.read_complex,
@@ -56,6 +59,7 @@ class Reader:
         self.decoder = decoder
         self.log = decoder.log
         self.protect = protect
+        self.dates: set[date] = set()  # of the radar images that were read
         self._products: dict[RasterSource, Product] = {}
         self._product_of: dict[str, Product] = {}
         self._protected: set[RasterSource] = set()
@@ -119,7 +123,11 @@ class Reader:
             raise problems[0]
         for problem in problems[:_MOST_LOGGED]:
             tell = self.log.info if self.decoder.extent.is_given else self.log.warning
-            tell(f"{str(problem).partition('. Check')[0]}, so it is left out.")
+            tell(
+                tr("{problem}, so it is left out.").format(
+                    problem=str(problem).partition(". Check")[0]
+                )
+            )
         return images
 
     def joined(self, frames: list[Image], need: Need) -> Image:
@@ -128,10 +136,17 @@ class Reader:
 
     def finished(self, images: list[Image], need: Need) -> list[Image]:
         """Logs what each was taken for."""
+        for layer in (one.description for one in images if need in _DATED_NEEDS):
+            is_pair = layer.pair and need not in BACKSCATTER_NEEDS and is_of_pair(layer)
+            self.dates.update(filter(None, (is_pair and layer.pair) or [layer.date]))
         for image in images[:_MOST_LOGGED] if need in ACCEPTED else ():
             self.log.info(f"{image.name}: {summary_of(image.description)}")
         if len(images) > _MOST_LOGGED:
-            self.log.info(f"{len(images) - _MOST_LOGGED} more were read in the same way.")
+            self.log.info(
+                tr("{count} more were read in the same way.").format(
+                    count=len(images) - _MOST_LOGGED
+                )
+            )
         if need is not Need.BACKSCATTER:
             return images
         return [
@@ -162,7 +177,11 @@ class Reader:
                 found = self.read(choice, need)
                 if need not in self._told:
                     self._told.add(need)
-                    self.log.info(f"Using the product's own layers for {need.value}: {found.name}.")
+                    self.log.info(
+                        tr("Using the product's own layers for {need_value}: {found_name}.").format(
+                            need_value=need.value, found_name=found.name
+                        )
+                    )
                 return found
         return None
 
@@ -194,9 +213,11 @@ class Reader:
             interferometric.read_complex(self.decoder, layer, name)
         if not has_scale and unnamed.is_colour_picture(self.decoder, product, layer):
             self.log.warning(
-                f"{product.name} is a colour picture, and no intensity. One of its colours is "
-                "used, which in a colour ramp does not follow the brightness. Export the data and "
-                "not the map; if each colour is a polarisation, set 'Scale'."
+                tr(
+                    "{product_name} is a colour picture, and no intensity. One of its colours is "
+                    "used, which in a colour ramp does not follow the brightness. Export the data "
+                    "and not the map; if each colour is a polarisation, set 'Scale'."
+                ).format(product_name=product.name)
             )
         in_doubt = Scale.AMPLITUDE if need is Need.COUNTS else None
         return read_backscatter(self.decoder, layer, name, given, in_doubt)

@@ -10,6 +10,7 @@ from datetime import date
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError, NoValidPixels
 from ...core.rasters import windowed
 from ...core.sampling import sample_pixels
@@ -35,8 +36,10 @@ def read_history(reader: Reader, givens: Sequence[Given]) -> dict[date, list[Ima
         day, polarisation = image.description.date, image.description.polarisation or ""
         if day is None:
             raise InputError(
-                f"{image.name} has no date. Put one in its file or layer name (20240131 or "
-                "2024-01-31), or in a metadata item named ACQUISITION_DATE."
+                tr(
+                    "{image_name} has no date. Put one in its file or layer name (20240131 or "
+                    "2024-01-31), or in a metadata item named ACQUISITION_DATE."
+                ).format(image_name=image.name)
             )
         for twin in frames[day][polarisation]:
             _refuse_if_same_ground(reader, twin, image)
@@ -46,8 +49,10 @@ def read_history(reader: Reader, givens: Sequence[Given]) -> dict[date, list[Ima
     for day, group in frames.items():
         if set(group) != set(first) and ("" not in {*group, *first} or len(group) != len(first)):
             raise InputError(
-                f"The dates {days[0]} and {day} do not have the same polarisations "
-                f"({', '.join(first)}; {', '.join(group)}). Give the same ones for every date."
+                tr(
+                    "The dates {days} and {day} do not have the same polarisations ({first}; "
+                    "{group}). Give the same ones for every date."
+                ).format(days=days[0], day=day, first=", ".join(first), group=", ".join(group))
             )
     images = [reader.joined(frames[day][key], need) for day in days for key in sorted(frames[day])]
     belonging.check_scales(images, reader.log)
@@ -64,8 +69,10 @@ def read_pairs(reader: Reader, givens: Sequence[Given], need: Need) -> dict[Pair
     for image in reader.those_with_data(_layers(reader, givens, need), need):
         if (pair := image.description.pair) is None:
             raise InputError(
-                f"{image.name} does not name two different dates. Put them in its file or layer "
-                "name (20240107_20240131), or in metadata items FIRST_DATE and SECOND_DATE."
+                tr(
+                    "{image_name} does not name two different dates. Put them in its file or layer "
+                    "name (20240107_20240131), or in metadata items FIRST_DATE and SECOND_DATE."
+                ).format(image_name=image.name)
             )
         frames[pair].append(image)
     belonging.check_one_track([image for group in frames.values() for image in group])
@@ -112,11 +119,17 @@ def _layers(reader: Reader, givens: Sequence[Given], need: Need) -> list[Choice]
             layer = reader.choose(replace(given, band=None), need, group).layers[0]
             if len(group) > 1 and need is Need.BACKSCATTER and not layer.polarisation:
                 reader.log.warning(
-                    "Only one band of each file is used, as they name no polarisation or date. "
-                    "Name them (VV, VH), or choose one as 'Band' (BAND)."
+                    tr(
+                        "Only one band of each file is used, as they name no polarisation or date. "
+                        "Name them (VV, VH), or choose one as 'Band' (BAND)."
+                    )
                 )
             if (layer.path, layer.band) in choices:
-                reader.log.warning(f"{product.name_of(layer)} is given twice. It is used once.")
+                reader.log.warning(
+                    tr("{product} is given twice. It is used once.").format(
+                        product=product.name_of(layer)
+                    )
+                )
             choices[layer.path, layer.band] = Choice(given, product, [layer])
     return list(choices.values())
 
@@ -142,7 +155,13 @@ def _refuse_if_same_ground(reader: Reader, first: Image, other: Image) -> None:
         shared = windowed(overlap, first.raster, other.raster)
         if sample_pixels(shared, reader.decoder.runner, blocks=32).mean() > 0.9:
             raise InputError(
-                f"{first.name} and {other.name} both have the date {first.description.date}. "
-                "Remove one, or put their full dates (20240131) or their polarisations (VV, VH) "
-                "in their names."
+                tr(
+                    "{first_name} and {other_name} both have the date {description_date}. Remove "
+                    "one, or put their full dates (20240131) or their polarisations (VV, VH) in "
+                    "their names."
+                ).format(
+                    first_name=first.name,
+                    other_name=other.name,
+                    description_date=first.description.date,
+                )
             )

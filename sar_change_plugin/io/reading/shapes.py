@@ -12,14 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import gdal, ogr
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.rasters import Lazy
 from ...core.tiling import Window, whole
+from .._arrays import read_band
 from .._gdal import failing_as
 from .._geometries import onto_pixels
 from ..grid import Grid
 
-_UNDRAWABLE = "The features cannot be drawn ({reason}). Run 'Fix geometries'."
+_UNDRAWABLE = tr("The features cannot be drawn ({reason}). Run 'Fix geometries'.")
 _SIDE = 1024
 
 
@@ -140,4 +142,4 @@ def _burnt(store: ogr.DataSource, window: Window) -> np.ndarray:
         shapes = store.GetLayer(0)
         shapes.SetSpatialFilterRect(window.left, window.top, window.right, window.bottom)
         gdal.RasterizeLayer(tile, [1], shapes, options=["ATTRIBUTE=value"])
-        return tile.ReadAsArray()
+        return read_band(tile.GetRasterBand(1), whole(window.shape))

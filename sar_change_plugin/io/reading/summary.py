@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from enum import Enum
 
+from ...core._text import tr
 from ..products.description import Description, Evidence
 from .choosing import is_of_pair
 
@@ -49,5 +50,5 @@ def summary_of(layer: Description) -> str:
         groups.setdefault(source, []).append(text)
     parts = "; ".join(f"{', '.join(texts)} (from {source})" for source, texts in groups.items())
     lead = "detected as " if is_detected else "read as " if "quantity" in facts else ""
-    advice = " If the scale is wrong, set 'Scale'." if is_detected else ""
+    advice = tr(" If the scale is wrong, set 'Scale'.") if is_detected else ""
     return f"{lead}{parts or 'read as it is'}.{advice}"

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..log import Log
 from .cells import Cell, is_missing
@@ -78,7 +79,11 @@ def _places(headings: list[tuple[str, str]], required: str) -> dict[str, int]:
     # A baseline in days is the temporal one.
     rivals = [n for n in rivals if unit_in(headings[n][1]) not in TIME] or rivals
     if len(rivals) > 1:
-        raise InputError(f"Two columns are {required}s. Keep only the perpendicular one.")
+        raise InputError(
+            tr("Two columns are {required}s. Keep only the perpendicular one.").format(
+                required=required
+            )
+        )
     return {**places, required: rivals[0]}
 
 
@@ -99,19 +104,21 @@ def _fill(
         record = {name: Cell(line, row[n] if n < len(row) else "") for name, n in places.items()}
         is_aside = line < first_line or (row[0].startswith("#") and not is_missing(row[0]))
         if not is_aside and _is_total(row, record):
-            log.info(f"Line {line} sums up the table, and is skipped.")
+            log.info(tr("Line {line} sums up the table, and is skipped.").format(line=line))
         elif _is_units(record, numeric, known_only=is_aside or bool(table.records)):
             stated = {name: cell for name, cell in record.items() if not is_missing(cell.text)}
             if table.records:
                 _check_same_units(table, stated, numeric)
             for name, cell in stated.items():
                 table.units[name].append(cell)
-            log.info(f"Line {line} gives the units.")
+            log.info(tr("Line {line} gives the units.").format(line=line))
         elif not is_aside:
             if any(row[len(header) :]):
                 raise InputError(
-                    f"Line {line} has more cells than there are headings. If its numbers have "
-                    "decimal commas, separate the cells with semicolons."
+                    tr(
+                        "Line {line} has more cells than there are headings. If its numbers have "
+                        "decimal commas, separate the cells with semicolons."
+                    ).format(line=line)
                 )
             table.records.append(record)
 
@@ -140,6 +147,8 @@ def _check_same_units(table: Table, stated: dict[str, Cell], numeric: Collection
             unit_in(c.text) for c in table.units[name]
         ]:
             raise InputError(
-                f"Line {cell.line} gives the unit '{cell.text[:40]}' after the first rows, so it "
-                "is unclear which rows have it. Put the units under the headings."
+                tr(
+                    "Line {cell_line} gives the unit '{cell_text}' after the first rows, so it is "
+                    "unclear which rows have it. Put the units under the headings."
+                ).format(cell_line=cell.line, cell_text=cell.text[:40])
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 from pathlib import Path
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ..log import Log
 from .zipped import read_member, split_vsizip
@@ -32,12 +33,16 @@ def read_text(path: Path, log: Log | None = None, *, unzip: bool = False) -> str
             data = read_member(path, "", _LARGEST_BYTES + 1)
     if len(data) > _LARGEST_BYTES:
         raise InputError(
-            f"{path.name} is far too large for this input, which takes up to "
-            f"{_LARGEST_BYTES // 2**20} MB of text. Check that it is the right file."
+            tr(
+                "{name} is far too large for this input, which takes up to {largest_bytes} MB of "
+                "text. Check that it is the right file."
+            ).format(name=path.name, largest_bytes=_LARGEST_BYTES // 2**20)
         )
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(
-            f"{path.name} is a workbook or an archive, not text. Save it as CSV or unpack it."
+            tr("{name} is a workbook or an archive, not text. Save it as CSV or unpack it.").format(
+                name=path.name
+            )
         )
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data.count(0) > len(data) // 4:
@@ -48,10 +53,14 @@ def read_text(path: Path, log: Log | None = None, *, unzip: bool = False) -> str
         text = data.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
         if log:
             log.warning(
-                f"{path.name} is not in UTF-8, so letters beyond plain English are a guess. If "
-                "names look wrong, save it as 'CSV UTF-8'."
+                tr(
+                    "{name} is not in UTF-8, so letters beyond plain English are a guess. If names "
+                    "look wrong, save it as 'CSV UTF-8'."
+                ).format(name=path.name)
             )
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
     if "\0" in text:
-        raise InputError(f"{path.name} is not a text file. Check that it is the right file.")
+        raise InputError(
+            tr("{name} is not a text file. Check that it is the right file.").format(name=path.name)
+        )
     return text

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
+from ...core._text import tr
 from ...core.errors import InputError
 
 _PREFIX = "/vsizip/"
@@ -24,7 +25,9 @@ def split_vsizip(path: Path) -> tuple[Path, str] | None:
         for end in range(1, len(parts) + 1):
             if (archive := Path(root + "/".join(parts[:end]))).is_file():
                 return archive, "/".join(parts[end:])
-    raise InputError(f"There is no zip file in the path {text}. Check the path.")
+    raise InputError(
+        tr("There is no zip file in the path {text}. Check the path.").format(text=text)
+    )
 
 
 def read_member(archive: Path, member: str, most_bytes: int) -> bytes:
@@ -33,21 +36,31 @@ def read_member(archive: Path, member: str, most_bytes: int) -> bytes:
         with zipfile.ZipFile(archive) as opened:
             names = opened.namelist()
             if member and member not in names:
-                raise InputError(f"{archive.name} holds no file {member}. Check the path.")
+                raise InputError(
+                    tr("{archive_name} holds no file {member}. Check the path.").format(
+                        archive_name=archive.name, member=member
+                    )
+                )
             with opened.open(member or _only_table(archive, names)) as file:
                 return file.read(most_bytes)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError):
         raise InputError(
-            f"{archive.name} is a damaged or encrypted archive or workbook. Save it as CSV or "
-            "unpack it."
+            tr(
+                "{archive_name} is a damaged or encrypted archive or workbook. Save it as CSV or "
+                "unpack it."
+            ).format(archive_name=archive.name)
         ) from None
 
 
 def _only_table(archive: Path, names: list[str]) -> str:
     if _WORKBOOK_PARTS & set(names):
-        raise InputError(f"{archive.name} is a workbook, not text. Save it as CSV.")
+        raise InputError(
+            tr("{archive_name} is a workbook, not text. Save it as CSV.").format(
+                archive_name=archive.name
+            )
+        )
     files = [
         name
         for name in names
@@ -59,7 +72,14 @@ def _only_table(archive: Path, names: list[str]) -> str:
         tables = [n for n in tables if not re.match(notes, PurePosixPath(n).name.lower())]
     if len(tables) != 1:
         raise InputError(
-            f"{archive.name} must hold one table, but holds: {', '.join(files[:10]) or 'nothing'}. "
-            f"Unpack it, or name the table as {_PREFIX}{archive.as_posix()}/<table>."
+            tr(
+                "{archive_name} must hold one table, but holds: {files}. Unpack it, or name the "
+                "table as {prefix}{archive}/<table>."
+            ).format(
+                archive_name=archive.name,
+                files=", ".join(files[:10]) or "nothing",
+                prefix=_PREFIX,
+                archive=archive.as_posix(),
+            )
         )
     return tables[0]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.terrain._orbit import Orbit, earth_fixed
 from ...core.terrain._swath import RangeRecord, Swath, TiePoints
@@ -57,7 +58,7 @@ def read_annotation(package: Package, precise: Path | None = None) -> Annotation
             and 1 <= spacing <= 500
             and 1e-4 < interval < 0.1
         ):
-            raise ValueError("its size or spacing is out of range")
+            raise ValueError(tr("its size or spacing is out of range"))
         duration = shape[0] * interval
         orbit = (
             _precise(precise, mission, start, duration)
@@ -96,8 +97,10 @@ def read_annotation(package: Package, precise: Path | None = None) -> Annotation
 
 def not_a_grd(name: str, kind: str) -> InputError:
     return InputError(
-        f"{name} is a Sentinel-1 {kind} product, but a GRD is needed. Download the GRD of the same "
-        "date. For interferometry, an SLC needs SNAP or ISCE first."
+        tr(
+            "{name} is a Sentinel-1 {kind} product, but a GRD is needed. Download the GRD of the "
+            "same date. For interferometry, an SLC needs SNAP or ISCE first."
+        ).format(name=name, kind=kind)
     )
 
 
@@ -122,7 +125,7 @@ def _fitted(rows: list[list[float]], duration: float) -> Orbit:
     table = np.reshape(rows, (-1, 7))
     table = table[(table[:, 0] > -_ARC) & (table[:, 0] < duration + _ARC)]
     if not len(table) or table[0, 0] > 2 or table[-1, 0] < duration - 2:
-        raise ValueError("its orbit does not cover the time of the image")
+        raise ValueError(tr("its orbit does not cover the time of the image"))
     return Orbit(table[:, 0], table[:, 1:4], table[:, 4:])
 
 
@@ -132,22 +135,32 @@ def _precise(path: Path, mission: str, start: datetime, duration: float) -> Orbi
     try:
         root = Node.parsed(content).one("Earth_Explorer_File")
         if (own := root.text("Earth_Explorer_Header/Fixed_Header/Mission"))[-2:] != mission[-2:]:
-            raise ValueError(f"it is of {own[:20]}, and the image of {mission}")
+            raise ValueError(
+                tr("it is of {own}, and the image of {mission}").format(
+                    own=own[:20], mission=mission
+                )
+            )
         keys, vectors = ("X", "Y", "Z", "VX", "VY", "VZ"), root.all("Data_Block/List_of_OSVs/OSV")
         timed = ((_seconds(one, "UTC", start), one) for one in vectors)
         near = [(seconds, one) for seconds, one in timed if -_ARC < seconds < duration + _ARC]
         return _fitted([[seconds, *map(one.number, keys)] for seconds, one in near], duration)
     except (ValueError, OverflowError) as error:
         raise InputError(
-            f"{path.name} cannot serve as the orbit: {error}. Give the unzipped .EOF file of this "
-            f"satellite that covers {start:%Y-%m-%d %H:%M}, or none."
+            tr(
+                "{name} cannot serve as the orbit: {error}. Give the unzipped .EOF file of this "
+                "satellite that covers {start:%Y-%m-%d %H:%M}, or none."
+            ).format(name=path.name, error=error, start=start)
         ) from None
 
 
 def _records(product: Node, start: datetime) -> list[RangeRecord]:
     nodes = product.all("coordinateConversion/coordinateConversionList/coordinateConversion")
     if not 0 < len(nodes) <= _MOST_RECORDS:
-        raise ValueError(f"it must have from 1 to {_MOST_RECORDS} records of ground range")
+        raise ValueError(
+            tr("it must have from 1 to {most_records} records of ground range").format(
+                most_records=_MOST_RECORDS
+            )
+        )
     return [
         RangeRecord(
             _seconds(one, "azimuthTime", start),
@@ -168,9 +181,9 @@ def _ties(product: Node) -> TiePoints:
         or len(lines) * len(pixels) != len(nodes)
         or len(lines) > _MOST_RECORDS
     ):
-        raise ValueError("its geolocation grid is incomplete")
+        raise ValueError(tr("its geolocation grid is incomplete"))
     if not (np.abs(table[2:]).max(axis=1) <= (360, 90, 10_000)).all():
-        raise ValueError("its geolocation grid is not on Earth")
+        raise ValueError(tr("its geolocation grid is not on Earth"))
     return TiePoints(lines, pixels, *table[2:].reshape(3, len(lines), len(pixels)))
 
 
@@ -181,4 +194,4 @@ def _check_agrees(swath: Swath) -> None:
         pixels = swath.pixels_at(lines, np.linalg.norm(sight, axis=0))
     off = swath.spacing * np.hypot(lines - ties.lines[:, None], pixels - ties.pixels)
     if not off.max() < _MOST_OFF:
-        raise ValueError("its orbit and its geolocation grid disagree")
+        raise ValueError(tr("its orbit and its geolocation grid disagree"))

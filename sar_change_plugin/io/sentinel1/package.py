@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from ...core._text import tr
 from ...core.errors import InputError
 from .._xml import MOST_BYTES, Node
 
@@ -87,7 +88,9 @@ class Package(NamedTuple):
         """Up to a byte over the limit of the XML reader."""
         if member not in self.sizes:
             raise InputError(
-                f"{self.name} lacks its {member[len(self.root) :]}. Download it again."
+                tr("{name} lacks its {member}. Download it again.").format(
+                    name=self.name, member=member[len(self.root) :]
+                )
             )
         if not self.is_zipped:
             with (self.home / member).open("rb") as file:
@@ -105,8 +108,9 @@ class Package(NamedTuple):
             raise
         except (ValueError, OverflowError) as error:
             raise InputError(
-                f"{os.path.basename(member)} in {self.name} is damaged: {error}. Download the "
-                "product again."
+                tr("{member} in {name} is damaged: {error}. Download the product again.").format(
+                    member=os.path.basename(member), name=self.name, error=error
+                )
             ) from None
 
 
@@ -142,7 +146,11 @@ def _packages_in(home: Path) -> list[Package]:
         return []
     roots = sorted({match[1] for match in map(_ANNOTATION.match, sizes) if match})
     if roots and len(sizes) > MOST_MEMBERS:
-        raise InputError(f"{home.name} holds over {MOST_MEMBERS:,} files. Give one product.")
+        raise InputError(
+            tr("{home_name} holds over {most_members:,} files. Give one product.").format(
+                home_name=home.name, most_members=MOST_MEMBERS
+            )
+        )
     return [Package(home, root, sizes) for root in roots]
 
 
@@ -156,12 +164,18 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
         end >= 0
         and _LARGEST_INDEX < int.from_bytes(tail[end + 12 : end + 16], "little") < 2**32 - 1
     ):
-        raise InputError(f"{path.name} holds over {MOST_MEMBERS:,} files. Give one product.")
+        raise InputError(
+            tr("{name} holds over {most_members:,} files. Give one product.").format(
+                name=path.name, most_members=MOST_MEMBERS
+            )
+        )
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
     except _DAMAGE:
         raise InputError(
-            f"{path.name} is a truncated or damaged zip: the download may have broken off. "
-            "Download it again."
+            tr(
+                "{name} is a truncated or damaged zip: the download may have broken off. Download "
+                "it again."
+            ).format(name=path.name)
         ) from None

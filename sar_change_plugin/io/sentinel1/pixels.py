@@ -6,6 +6,7 @@ import os
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.calibration import LookUpTable
 from ...core.errors import InputError
 from ...core.rasters import Lazy, Raster, cropped
@@ -30,13 +31,23 @@ def channels_with_pixels(package: Package, log: Log) -> list[Channel]:
     present = [one for one in channels if package.sizes.get(one.measurement)]
     if not present:
         raise InputError(
-            f"{package.name} has no pixels: its measurement files are missing or empty. Download "
-            "the whole product."
+            tr(
+                "{package_name} has no pixels: its measurement files are missing or empty. "
+                "Download the whole product."
+            ).format(package_name=package.name)
         )
     if len({one.polarisation for one in present}) < len(present):
-        raise InputError(f"{package.name} has several images of one polarisation. Give a GRD.")
+        raise InputError(
+            tr("{package_name} has several images of one polarisation. Give a GRD.").format(
+                package_name=package.name
+            )
+        )
     for one in (one for one in channels if one not in present):
-        log.warning(f"{package.name} lacks the pixels of {one.polarisation}, which is left out.")
+        log.warning(
+            tr("{package_name} lacks the pixels of {one_polarisation}, which is left out.").format(
+                package_name=package.name, one_polarisation=one.polarisation
+            )
+        )
     return present
 
 
@@ -73,8 +84,10 @@ class Measurement:
         )
         if size != annotation.swath.shape or self._layer.storage.is_complex:
             raise InputError(
-                f"The image {self._name} is not the one that its annotation describes. Give the "
-                "product as it was downloaded."
+                tr(
+                    "The image {name} is not the one that its annotation describes. Give the "
+                    "product as it was downloaded."
+                ).format(name=self._name)
             )
         band = dataset.GetRasterBand(1)
         width, height = band.GetBlockSize()
@@ -82,7 +95,11 @@ class Measurement:
         last = f"{(size[1] - 1) // width}_{(size[0] - 1) // height}"
         ends = (band.GetMetadataItem(f"BLOCK_{key}_{last}", "TIFF") for key in ("OFFSET", "SIZE"))
         if sum(int(one or 0) for one in ends) > package.sizes[channel.measurement]:
-            raise InputError(f"{os.path.basename(path)} is truncated. Download the product again.")
+            raise InputError(
+                tr("{path} is truncated. Download the product again.").format(
+                    path=os.path.basename(path)
+                )
+            )
 
     def counts(self, files: OpenFiles, area: Window, runner: Runner) -> Raster:
         """Of the whole image, of which only `area` and the borders beside it may be read.
@@ -123,7 +140,9 @@ class Measurement:
                 )
                 return Noise(table, [NoiseBlock(*block) for block in blocks])
         log.warning(
-            f"The noise table for {self._name} is empty or implausible, as in early products, so "
-            "its thermal noise stays: water and shadow come out too bright."
+            tr(
+                "The noise table for {name} is empty or implausible, as in early products, so its "
+                "thermal noise stays: water and shadow come out too bright."
+            ).format(name=self._name)
         )
         return None

@@ -7,8 +7,11 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
+from ...core._effort import LIGHT, MEDIUM
+from ...core._text import tr
 from ...core.errors import InputError
-from ...core.tiling import Runner
+from ...core.tiling import Runner, Window
+from .._arrays import read_band
 from .._gdal import configured, failing_as
 from ..crs import reproject
 from ..grid import Grid
@@ -31,7 +34,7 @@ def pixels_of_vrt(path: Path) -> Path:
 
 def convert(source: Path, path: Path, layer: str, runner: Runner) -> None:
     """Raises InputError with a bare reason, for the caller to put into a sentence."""
-    copying, checking = runner.split(2, 1)
+    copying, checking = runner.split(MEDIUM, LIGHT)
     with configured(GDAL_PAM_ENABLED="YES"), failing_as("{reason}"):
         original = _open(source)
         _copy(original, path, layer, copying)
@@ -60,7 +63,7 @@ def _copy(source: gdal.Dataset, path: Path, layer: str, runner: Runner) -> None:
     finally:
         runner.report(1)
     if copy is None:
-        raise RuntimeError("it could not be created")
+        raise RuntimeError(tr("it could not be created"))
     if hasattr(copy, "Close"):
         copy.Close()
 
@@ -115,9 +118,13 @@ def _forget_folder(path: Path) -> None:
 def _compare(original: gdal.Dataset, copy: gdal.Dataset, runner: Runner) -> None:
     grid, bands = Grid.of(original), original.RasterCount
     if copy.RasterCount != bands:
-        raise InputError(f"it would have {copy.RasterCount} bands, not {bands}")
+        raise InputError(
+            tr("it would have {copy_rastercount} bands, not {bands}").format(
+                copy_rastercount=copy.RasterCount, bands=bands
+            )
+        )
     if not _same_place(grid, Grid.of(copy)):
-        raise InputError("it would lose its place on the map")
+        raise InputError(tr("it would lose its place on the map"))
     step = max(_STRIP_VALUES // (grid.columns * bands), 1)
     for top in range(0, grid.rows, step):
         runner.report(top / grid.rows)
@@ -129,15 +136,15 @@ def _compare(original: gdal.Dataset, copy: gdal.Dataset, runner: Runner) -> None
             if old.dtype == np.float32:  # QGIS has GDAL read text as doubles
                 new = new.astype(np.float32)
             if not ((old == new) | gaps).all():
-                raise InputError("its values would change")
+                raise InputError(tr("its values would change"))
             if (gaps != holes).any():
-                raise InputError("its nodata would be lost")
+                raise InputError(tr("its nodata would be lost"))
 
 
 def _read(band: gdal.Band, area: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-    values, nodata = band.ReadAsArray(*area), band.GetNoDataValue()
-    if values is None:
-        raise RuntimeError("it cannot be read back")
+    left, top, columns, rows = area
+    values = read_band(band, Window(top, top + rows, left, left + columns))
+    nodata = band.GetNoDataValue()
     gaps = np.isnan(values)
     if nodata is not None:
         gaps |= values == (np.float32(nodata) if values.dtype == np.float32 else nodata)
@@ -159,5 +166,5 @@ def _same_place(grid: Grid, other: Grid) -> bool:
 def _open(path: Path) -> gdal.Dataset:
     dataset = gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
     if dataset is None:
-        raise RuntimeError("it cannot be read back")
+        raise RuntimeError(tr("it cannot be read back"))
     return dataset

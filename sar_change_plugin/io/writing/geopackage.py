@@ -9,6 +9,7 @@ from pathlib import Path
 
 from osgeo import gdal, ogr
 
+from ...core._text import tr
 from ...core.errors import InputError
 from .._gdal import configured, failing_as
 from ..products.producers.own import ALGORITHM_KEY
@@ -31,20 +32,32 @@ def is_geopackage(path: Path) -> bool:
 def check_layer(path: Path, layer: str, *, raster: bool = False) -> None:
     """Refuse, before any work, a layer that could not be written or would destroy something."""
     if layer.lower().startswith(_RESERVED_PREFIXES) or layer.lower() in _RESERVED_NAMES:
-        raise InputError(f"GeoPackages reserve the name '{layer}'. Give the layer another name.")
+        raise InputError(
+            tr("GeoPackages reserve the name '{layer}'. Give the layer another name.").format(
+                layer=layer
+            )
+        )
     if not is_geopackage(path):
         if path.is_file() and _starts_with(path, _SQLITE_SIGNATURE):
-            raise InputError(f"{path} is a database, but no GeoPackage. Choose another file.")
+            raise InputError(
+                tr("{path} is a database, but no GeoPackage. Choose another file.").format(
+                    path=path
+                )
+            )
         return
     if raster and layer.lower() in _taken_from_rasters(path):
         raise InputError(
-            f"'{layer}' in {path} holds other data, which would be lost. Give the raster another "
-            f"name, as in {path.name}|layername=change."
+            tr(
+                "'{layer}' in {path} holds other data, which would be lost. Give the raster "
+                "another name, as in {name}|layername=change."
+            ).format(layer=layer, path=path, name=path.name)
         )
     if not raster and _kinds(path).get(layer.lower(), "features") != "features":
         raise InputError(
-            f"'{layer}' in {path} is a raster or a table, which would be lost. Give the layer "
-            f"another name, as in {path.name}|layername=change."
+            tr(
+                "'{layer}' in {path} is a raster or a table, which would be lost. Give the layer "
+                "another name, as in {name}|layername=change."
+            ).format(layer=layer, path=path, name=path.name)
         )
 
 
@@ -55,13 +68,18 @@ def unclaimed_name(path: Path, fields: Iterable[str]) -> str:
     """
     if not is_geopackage(path):
         return path.stem
-    with failing_as(f"{path} cannot be opened ({{reason}}). Repair it, or choose another file."):
+    as_released = [name for name in fields if name != "area_ha"]
+    with failing_as(
+        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
+            path=path
+        )
+    ):
         store = _open(path, gdal.OF_READONLY)
         layers = map(store.GetLayer, range(store.GetLayerCount()))
         others = {
             layer.GetName().lower()
             for layer in layers
-            if [field.GetName() for field in layer.schema] != list(fields)
+            if [field.GetName() for field in layer.schema] not in (list(fields), as_released)
         }
     return _first_free(path, others)
 
@@ -73,7 +91,11 @@ def unclaimed_raster_name(path: Path) -> str:
 
 def raster_source(path: Path, layer: str) -> str:
     """What opens a raster. A bare path does so only while it is the file's only one."""
-    with failing_as(f"{path} cannot be opened ({{reason}}). Repair it, or choose another file."):
+    with failing_as(
+        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
+            path=path
+        )
+    ):
         alone = len(raster_names(_open(path, gdal.OF_READONLY))) == 1
     return str(path) if alone else f"GPKG:{path}:{layer}"
 
@@ -83,7 +105,11 @@ def holds_raster(path: Path, layer: str) -> bool:
 
 
 def _kinds(path: Path) -> dict[str, str]:
-    with failing_as(f"{path} cannot be opened ({{reason}}). Repair it, or choose another file."):
+    with failing_as(
+        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
+            path=path
+        )
+    ):
         contents = query(
             _open(path, gdal.OF_READONLY),
             "SELECT name, coalesce(data_type, '') FROM sqlite_master LEFT JOIN gpkg_contents "
@@ -109,7 +135,11 @@ def _first_free(path: Path, others: set[str]) -> str:
 
 
 def layer_count(path: Path) -> int:
-    with failing_as(f"{path} cannot be opened ({{reason}}). Repair it, or choose another file."):
+    with failing_as(
+        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
+            path=path
+        )
+    ):
         return _open(path, gdal.OF_READONLY).GetLayerCount()
 
 
@@ -119,10 +149,10 @@ def replacing_layer(path: Path, source: Path) -> Iterator[None]:
 
     The file is changed in place, as a renamed copy would lose what others write meanwhile.
     """
-    unwritable = (
-        f"The layer cannot be written to {path} ({{reason}}). Nothing in it was changed. Stop "
+    unwritable = tr(
+        "The layer cannot be written to {path} ({{reason}}). Nothing in it was changed. Stop "
         "editing its layers, check that the disk has room, or choose another file."
-    )
+    ).format(path=path)
     # The threaded index is built in a second database, outside the transaction.
     with configured(OGR_GPKG_ALLOW_THREADED_RTREE="NO"):
         with failing_as(unwritable):
@@ -178,7 +208,7 @@ def _open(path: Path, mode: int) -> gdal.Dataset:
 def _succeed(failure: object) -> None:
     """OGR raises only where someone has called UseExceptions."""
     if failure:
-        raise RuntimeError("GDAL gave no reason")
+        raise RuntimeError(tr("GDAL gave no reason"))
 
 
 def _starts_with(path: Path, signature: bytes) -> bool:

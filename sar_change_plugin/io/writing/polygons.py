@@ -8,6 +8,8 @@ from typing import Any
 
 from osgeo import gdal, ogr
 
+from ...core._effort import LIGHT, MEDIUM
+from ...core._text import tr
 from ...core.errors import Cancelled
 from ...core.rasters import Raster
 from ...core.tiling import Runner
@@ -18,7 +20,7 @@ from .raster_writer import RasterWriter
 
 VECTOR_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
 POINT_FIELDS = ("role",)
-UNWRITABLE = "cannot be written ({reason}). Check that the disk has room."
+UNWRITABLE = tr("cannot be written ({reason}). Check that the disk has room.")
 _FIELD_TYPES = {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}
 
 
@@ -35,7 +37,7 @@ def write_patches(
 
     fields: each attribute's type and its values, indexed by patch number.
     """
-    storing, tracing, writing = runner.split(1, 3, 2)
+    storing, tracing, writing = runner.split(LIGHT, MEDIUM, MEDIUM)
     raster_path, traced_path = path.with_name("patches.tmp"), path.with_name("traced.tmp.gpkg")
     writer = RasterWriter(raster_path, numbers, Grid(*grid.shape))
     try:
@@ -106,10 +108,10 @@ def new_layer(
         "GPKG": [f"GEOMETRY_NAME={geometry_column}", f"FID={key}"],
     }
     if store is None:
-        raise RuntimeError("it could not be created")
+        raise RuntimeError(tr("it could not be created"))
     layer = store.CreateLayer(name, crs, kind, options.get(driver, []))
     if layer is None:
-        raise RuntimeError("its layer could not be created")
+        raise RuntimeError(tr("its layer could not be created"))
     return store, layer
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.rasters import Raster
 from ...core.tiling import Runner
@@ -30,7 +31,9 @@ class RasterOutput:
             convert(working_file(self._path), self._path, layer, runner)
         except InputError as error:
             raise InputError(
-                f"{self._path.name} cannot be written ({error}). Check that the disk has room, or "
-                "give the output a name that ends in .tif."
+                tr(
+                    "{path_name} cannot be written ({error}). Check that the disk has room, or "
+                    "give the output a name that ends in .tif."
+                ).format(path_name=self._path.name, error=error)
             ) from None
         drop_working_file(self._path)

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from osgeo import gdal, gdal_array
+from osgeo import gdal
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.rasters import NODATA_CLASS, Raster, band_count
+from .._arrays import gdal_type, write_band
 from .._gdal import configured, failing_as
 from ..grid import Grid
 from ..products.producers.own import ALGORITHM_KEY
@@ -40,12 +42,12 @@ class RasterWriter:
     def __init__(
         self, path: Path, raster: Raster, grid: Grid, encoding: Encoding | None = None
     ) -> None:
-        self._unwritable = (
-            f"{path.name} cannot be written ({{reason}}). Check that the disk has room."
-        )
+        self._unwritable = tr(
+            "{name} cannot be written ({{reason}}). Check that the disk has room."
+        ).format(name=path.name)
         self._own_nodata = NODATA[raster.dtype.name]
         dtype, nodata = self._encoding = encoding or Encoding(raster.dtype.name, self._own_nodata)
-        data_type = gdal_array.NumericTypeCodeToGDALTypeCode(np.dtype(dtype))
+        data_type = gdal_type(dtype)
         options = ["TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
         if raster.dtype.kind in "ui":  # speckled floats hardly shrink, and it would take long
             options += ["COMPRESS=DEFLATE", "ZLEVEL=1"]
@@ -81,13 +83,12 @@ class RasterWriter:
 
     def __setitem__(self, key: Any, tile: np.ndarray) -> None:
         dtype, nodata = self._encoding
-        tile = np.ascontiguousarray(tile)  # GDAL reads past the end of a broadcast array
         if not np.isnan(nodata) and nodata != self._own_nodata:
             gaps = np.isnan(tile) | (tile == self._own_nodata)
             tile = np.where(gaps, nodata, tile.astype(dtype))
         with failing_as(self._unwritable):
             for band, pixels in zip(self._bands(), tile.reshape(-1, *tile.shape[-2:])):
-                band.WriteArray(pixels, key[-1].start, key[-2].start)
+                write_band(band, pixels, key[-2].start, key[-1].start)
                 # Or reading threads would evict these blocks, and their errors would be lost.
                 band.FlushCache()
 

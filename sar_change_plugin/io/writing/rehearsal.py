@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._text import tr
 from ...core.errors import InputError
 from ...core.tiling import Runner, Window, whole
 from ..grid import Grid, crs_of_epsg
@@ -90,8 +91,10 @@ def rehearse(path: Path, folder: Path, grid: Grid, dtype: str, bands: int, what:
             shutil.rmtree(trial.parent, ignore_errors=True)
     what = what or _KINDS[dtype] + (f" in {bands} bands" if bands > 1 else "")
     raise InputError(
-        f"{path.name} cannot hold {what} as a {path.suffix} file ({reasons[0]}). Give the output "
-        "a name that ends in .tif."
+        tr(
+            "{name} cannot hold {what} as a {suffix} file ({reasons}). Give the output a name that "
+            "ends in .tif."
+        ).format(name=path.name, what=what, suffix=path.suffix, reasons=reasons[0])
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from osgeo import gdal
 
+from ...core._text import tr
 from ...core.errors import InputError
 from .._gdal import failing_as
 from .formats import driver_for
@@ -29,8 +30,10 @@ def check_side_files(path: Path, names: Iterable[str]) -> None:
         owner = claims.get(side.name.lower())
         if owner or (side.exists() and side.name.lower() not in own):
             raise InputError(
-                f"Writing {path.name} would replace {side}, which belongs to "
-                f"{owner or 'other data'}. Choose another name."
+                tr(
+                    "Writing {name} would replace {side}, which belongs to {owner}. Choose another "
+                    "name."
+                ).format(name=path.name, side=side, owner=owner or "other data")
             )
         check_replaceable(side)
 

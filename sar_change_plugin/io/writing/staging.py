@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from ...core._text import tr
 from ...core.errors import InputError
 from .geopackage import is_geopackage, replacing_layer
 from .side_files import stale_files
@@ -45,8 +46,10 @@ class Staging:
                 folder.mkdir()
             except OSError as error:
                 raise InputError(
-                    f"Nothing can be written in {target.parent} ({error.strerror}). "
-                    "Choose another folder."
+                    tr(
+                        "Nothing can be written in {target_parent} ({error_strerror}). Choose "
+                        "another folder."
+                    ).format(target_parent=target.parent, error_strerror=error.strerror)
                 ) from None
             self._folders[target] = folder
         return self._folders[target] / target.name
@@ -57,8 +60,9 @@ class Staging:
             for staged in sorted(folder.iterdir()):
                 if moves.setdefault(target.parent / staged.name, staged) != staged:
                     raise InputError(
-                        f"Two outputs both need {target.parent / staged.name}. Give each its own "
-                        "name."
+                        tr("Two outputs both need {target}. Give each its own name.").format(
+                            target=target.parent / staged.name
+                        )
                     )
         with _committing, ExitStack() as undo:
             # Asked now, while the old files can still say what is theirs.
@@ -104,8 +108,10 @@ def _move(staged: Path, final: Path, undo: ExitStack) -> None:
         os.replace(staged, final)
     except OSError as error:
         raise InputError(
-            f"{final} cannot be replaced ({error.strerror}). Remove it from the project "
-            "and close it in other programs, or choose another name."
+            tr(
+                "{final} cannot be replaced ({error_strerror}). Remove it from the project and "
+                "close it in other programs, or choose another name."
+            ).format(final=final, error_strerror=error.strerror)
         ) from None
     if not backup.exists():
         undo.callback(_restore, final, None)

@@ -6,6 +6,7 @@ import codecs
 import os
 from pathlib import Path
 
+from ...core._text import tr
 from ...core.errors import InputError
 
 # What QGIS and GDAL keep beside a file; left in place, it would describe the old one.
@@ -34,17 +35,27 @@ def companions(path: Path) -> list[Path]:
 def check_replaceable(path: Path) -> None:
     """A rename replaces anything, even a device or a file that its owner has protected."""
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the output a file name.")
+        raise InputError(tr("{path} is a folder. Give the output a file name.").format(path=path))
     if path.exists() and not path.is_file():
-        raise InputError(f"{path} is no ordinary file. Give the output a file name, or skip it.")
+        raise InputError(
+            tr("{path} is no ordinary file. Give the output a file name, or skip it.").format(
+                path=path
+            )
+        )
     if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
-        raise InputError(f"{path} is write-protected. Allow writing, or choose another name.")
+        raise InputError(
+            tr("{path} is write-protected. Allow writing, or choose another name.").format(
+                path=path
+            )
+        )
     if path.suffix.lower() == ".shp" and not path.exists():
         for part in map(path.with_suffix, _SHAPEFILE_PARTS):
             if part.exists():
                 raise InputError(
-                    f"Writing {path.name} would replace {part}, which belongs to no shapefile. "
-                    "Choose another name."
+                    tr(
+                        "Writing {name} would replace {part}, which belongs to no shapefile. "
+                        "Choose another name."
+                    ).format(name=path.name, part=part)
                 )
 
 
@@ -57,3 +68,9 @@ def holds_data(path: Path) -> bool:
     with path.open("rb") as file:
         start = file.read(4096)
     return b"\0" in start and not start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+
+
+def same_file(first: str | Path, second: str | Path) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))

@@ -8,6 +8,7 @@ import re
 import struct
 from dataclasses import replace
 
+from ....core._text import tr
 from ....core.errors import InputError
 from ....core.radiometry import Scale
 from ...datasets import bytes_of, exists, header_text, names_in
@@ -39,11 +40,17 @@ def unpack(path: str) -> list[Description]:
     listed = re.findall(r'DATA_FILE_PATH href="[^"]*?([^/\\"]+)\.hdr"', header)
     if not exists(folder):
         if listed:
-            raise InputError(f"{folder} is missing. Copy it together with the .dim file.")
+            raise InputError(
+                tr("{folder} is missing. Copy it together with the .dim file.").format(
+                    folder=folder
+                )
+            )
         return []  # another kind of DIMAP, which GDAL may know
     bands = listed or [name[:-4] for name in names_in(folder) if name.endswith(".img")]
     if not bands:
-        raise InputError(f"{folder} holds no band. Save the product from SNAP again.")
+        raise InputError(
+            tr("{folder} holds no band. Save the product from SNAP again.").format(folder=folder)
+        )
     layers = [replace(bands_of(f"{folder}/{name}.img")[0], name=name) for name in bands]
     return [replace(layer, files=(*layer.files, path)) for layer in _with_header(layers, header)]
 

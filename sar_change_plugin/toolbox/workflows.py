@@ -6,8 +6,9 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingModelAlgorithm
 
-from .about import PLUGIN_FOLDER
-from .algorithms._framework import tr
+from ..about import PLUGIN_FOLDER
+from ..core._text import tr
+from ._help import help_url
 
 
 class Workflow(QgsProcessingModelAlgorithm):
@@ -28,7 +29,19 @@ class Workflow(QgsProcessingModelAlgorithm):
         return "workflows"
 
     def tags(self) -> list[str]:
-        return ["sar", "radar", "workflow", "model", *self.path.stem.split("_")]
+        return ["sar", "radar", "workflow", "model", *self.path.stem.split("_"), *self._keywords()]
+
+    def helpUrl(self) -> str:
+        steps = [
+            (tr("Steps"), ", ".join(one.description() for one in self.childAlgorithms().values()))
+        ]
+        rows = [
+            (one.name(), f"{one.description()}. {one.help()}", one.defaultValue())
+            for one in self.parameterDefinitions()
+        ]
+        return help_url(
+            self.name(), self.displayName(), self.helpContent()["ALG_DESC"], steps, rows
+        )
 
     def createInstance(self) -> Workflow:
         return Workflow(self.path)
@@ -38,6 +51,11 @@ class Workflow(QgsProcessingModelAlgorithm):
         model = QgsProcessingModelAlgorithm()
         model.fromFile(str(self.path))
         return model
+
+    def _keywords(self) -> list[str]:
+        """Those of the steps whose results it gives."""
+        steps = [one.algorithm() for one in self.childAlgorithms().values() if one.modelOutputs()]
+        return [tag for step in steps if step for tag in step.tags()]
 
 
 def find_workflows() -> list[Workflow]:

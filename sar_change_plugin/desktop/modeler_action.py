@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from processing.gui.ContextAction import ContextAction
-from processing.modeler.ModelerDialog import ModelerDialog
+from processing.gui.ProviderActions import ProviderContextMenuActions
 
-from .algorithms._framework import tr
-from .workflows import Workflow
+from ..core._text import tr
+from ..toolbox.workflows import Workflow
 
 
 class OpenInModeler(ContextAction):
@@ -16,10 +16,18 @@ class OpenInModeler(ContextAction):
         super().__init__()
         self.name = tr("Open a Copy in the Modeler…")
 
+    def register(self) -> None:
+        ProviderContextMenuActions.registerProviderContextMenuActions([self])
+
+    def deregister(self) -> None:
+        ProviderContextMenuActions.deregisterProviderContextMenuActions([self])
+
     def isEnabled(self) -> bool:
         return isinstance(self.itemData, Workflow)
 
     def execute(self) -> None:
+        from processing.modeler.ModelerDialog import ModelerDialog
+
         dialog = ModelerDialog.create(self.itemData.editable_copy())
         dialog.show()
         dialog.activate()
