@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import re
 import subprocess
+import sys
 import time
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -12,7 +14,8 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from scripts.headless import QgisProcess, data_folder, start_qgis
+from sar_change_plugin.algorithms import find_algorithms
+from scripts.headless import PACKAGE, QgisProcess, data_folder, start_qgis
 from scripts.rasters import read, write
 
 
@@ -35,7 +38,8 @@ class Bench:
 
     @cached_property
     def process(self) -> QgisProcess:
-        return QgisProcess(self.folder / "profile")
+        """With bytecode, as a user's QGIS has it from the second start on."""
+        return QgisProcess(self.folder / "profile", PYTHONDONTWRITEBYTECODE="")
 
     def new_file(self, suffix: str = "tif") -> Path:
         return self.folder / f"{next(self._numbers)}.{suffix}"
@@ -68,6 +72,16 @@ class Bench:
             self.command_cost(command, target, self.process.environment) for _ in range(repeats)
         )
 
+    def cost_without_qgis(self, algorithm: str, repeats: int = 1, **parameters: Any) -> Cost:
+        """Of a whole `sar-change` run; the best of `repeats`."""
+        target = self.new_file()
+        given = {**parameters, "OUTPUT": target}
+        words = [word for name, value in given.items() for word in (f"--{name.lower()}", value)]
+        command = [sys.executable, "-m", PACKAGE, algorithm, *words]
+        return min(
+            self.command_cost(command, target, self.process.environment) for _ in range(repeats)
+        )
+
     def command_cost(self, command: Sequence[Any], output: Path, environment: Any = None) -> Cost:
         # GNU time, because a child of this process would inherit its peak memory.
         usage = self.folder / "usage.txt"
@@ -90,10 +104,26 @@ def seconds_of(function: Callable[[], Any], repeats: int = 3) -> float:
     return min(times)
 
 
+def titled(text: str, seen: set[str], mark: str = "") -> str:
+    """With each `id` as its tool's title. The id follows, unless it is among those `seen`."""
+    titles = {one.name(): one.title.partition(" (")[0] for one in find_algorithms()}
+
+    def named(found: re.Match[str]) -> str:
+        if (name := found[1]) not in titles:
+            return found[0]
+        suffix = "" if name in seen else f" (`{name}`)"
+        seen.add(name)
+        return f"{mark}{titles[name]}{mark}{suffix}"
+
+    return re.sub(r"(?<!\()`(\w+)`", named, text)
+
+
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    seen: set[str] = set()
+    heading = titled(" | ".join(header), seen)
+    print(f"\n### {title}\n\n| {heading} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         cells = (
             f"{cell:.3f}" if isinstance(cell, (float, np.floating)) else str(cell) for cell in row
         )
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print(f"| {titled(' | '.join(cells), seen)} |", flush=True)

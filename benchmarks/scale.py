@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 
 from sar_change_plugin.core.simulation import insar
+from scripts.rasters import create
 
 from . import scenes
-from .bench import Bench, Cost, print_table
+from .bench import Bench, Cost, print_table, seconds_of
 
 _WHOLE, _TENTH, _OTHERS = (17_000, 25_000), (5376, 7906), (1024, 25_000)
 
 
 def main(bench: Bench) -> None:
     header = [
-        "Algorithm",
+        "Tool",
         "25,000 × 17,000",
         "Peak memory",
+        "Times its files alone",
         "A tenth of the pixels",
-        "Ratio of times",
     ]
     print_table("A whole scene", header, _whole_scene(bench))
-    print_table("The others, on 25,000 × 1,024", ["Algorithm", "Peak memory"], _others(bench))
+    print_table("The others, on 25,000 × 1,024", ["Tool", "Peak memory"], _others(bench))
     print_table(
         "Unwrapping's memory, from 1024² to 2048² pixels",
         ["Run", "Bytes per pixel"],
@@ -39,18 +42,39 @@ def _whole_scene(bench: Bench) -> Iterator[list[str]]:
         inputs = pair if algorithm.endswith("change") else {"INPUT": pair["BEFORE"]}
         return bench.cost(algorithm, repeats, **inputs)
 
-    for algorithm in ("detectchange", "mapwater", "leefilter"):
+    for algorithm in ("detectchange", "intersectionchange", "mapwater", "pcakmeans", "leefilter"):
         tenth, whole = cost(algorithm, pairs[0], 2), cost(algorithm, pairs[1], 1)
-        ratio = whole.seconds / tenth.seconds
+        inputs = [*pairs[1].values()][: 1 + algorithm.endswith("change")]
+        floor = _files_alone(bench, inputs, "Float32" if algorithm == "leefilter" else "Byte")
         yield [
             f"`{algorithm}`",
             f"{whole.seconds:.0f} s",
             f"{whole.peak_mb:.0f} MB",
+            f"{whole.seconds / floor:.1f} × {floor:.0f} s",
             f"{tenth.seconds:.1f} s",
-            f"{ratio:.1f}",
         ]
     for path in pairs[1].values():
         path.unlink()
+
+
+def _files_alone(bench: Bench, inputs: list[Path], kind: str) -> float:
+    """Seconds for GDAL to read the inputs once, in their own order, and write one image."""
+    target = bench.new_file()
+
+    def copy() -> None:
+        sources = [gdal.Open(str(path)) for path in inputs]
+        columns, rows = sources[0].RasterXSize, sources[0].RasterYSize
+        output = create(target, (1, rows, columns), gdal.GetDataTypeByName(kind))
+        for top in range(0, rows, 256):
+            area = 0, top, columns, min(256, rows - top)
+            strips = [source.ReadRaster(*area) for source in sources]
+            output.WriteRaster(*area, strips[0], buf_type=gdal.GDT_Float32)
+            for dataset in (*sources, output):
+                dataset.FlushCache()
+
+    seconds = seconds_of(copy, 1)
+    target.unlink()
+    return seconds
 
 
 def _others(bench: Bench) -> Iterator[list[str]]:
@@ -75,9 +99,7 @@ def _calls(bench: Bench, pair: Any, classes: Any, slcs: Any) -> dict[str, dict[s
     series = {"INPUTS": [named(day, path) for day, path in zip(days, 2 * [*pair.values()])]}
     single = "calibrate multilook martexture texturefeatures waveletfeatures waveletkmeans"
     return {
-        **dict.fromkeys(
-            [*single.split(), "pcakmeans", "glcmtexture", "roughness", "displacement"], image
-        ),
+        **dict.fromkeys([*single.split(), "glcmtexture", "roughness", "displacement"], image),
         "semivariogram": {**image, "output": "REPORT"},
         "labelclusters": {**image, "SEGMENTS": classes},
         "trainclassifier": {**training, "output": "MODEL"},
@@ -87,9 +109,7 @@ def _calls(bench: Bench, pair: Any, classes: Any, slcs: Any) -> dict[str, dict[s
         },
         "accuracy": {**maps, "output": "REPORT"},
         "comparemaps": maps,
-        **dict.fromkeys(
-            ("intersectionchange", "changeindex", "texturechange", "weibullchange"), pair
-        ),
+        **dict.fromkeys(("mapflood", "changeindex", "texturechange", "weibullchange"), pair),
         **dict.fromkeys(("changehistory", "multitemporalfilter"), series),
         "subsidencefromratio": {**pair, "CLASSES": classes},
         "coregister": slcs,

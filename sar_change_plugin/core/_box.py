@@ -7,6 +7,8 @@ import numpy as np
 from . import _stand_ins
 from ._jit import kernel, kernel_or
 
+_LONGEST_DIRECT = 35  # up to here, whole-row additions vectorise, and that wins
+
 
 @kernel
 def box_sum(values: np.ndarray, rows: int, columns: int) -> np.ndarray:
@@ -15,46 +17,50 @@ def box_sum(values: np.ndarray, rows: int, columns: int) -> np.ndarray:
     Each sum is the tail of one block plus the head of the next (van Herk 1992). Unlike a running
     sum it never subtracts, so a bright target leaves no rounding error in the dark water behind.
     """
-    height, width = values.shape
-    sums = np.empty((height, width))
-    above, left = rows // 2, columns // 2
-    tails = np.zeros((rows + 1, width))
-    head = np.zeros(width)
-    line = np.zeros(width + 2 * columns)
-    inner = line[left : left + width]
-    for start in range(0, height, rows):
-        for step in range(rows - 1, -1, -1):
-            _add_row(tails[step], tails[step + 1], values, start + step - above)
-        head[:] = 0.0
-        for step in range(min(rows, height - start)):
-            tail = tails[step]
-            column = 0
-            while column < width:
-                inner[column] = tail[column] + head[column]
-                column += 1
-            sum_along(line, columns, sums[start + step])
-            entering = start + step + rows - above
-            if entering < height:
-                _accumulate(head, values[entering])
+    sums, state = np.empty(values.shape), np.zeros((rows + 4, values.shape[1] + 2 * columns))
+    for row in range(len(values)):
+        _sum_row(values, row, columns, state, sums[row])
     return sums
 
 
 @kernel
-def sum_along(line: np.ndarray, length: int, sums: np.ndarray) -> None:
+def _sum_row(
+    values: np.ndarray, row: int, columns: int, state: np.ndarray, sums: np.ndarray
+) -> None:
+    """For each row in turn. state: a block's tails, a row of zeros, a head, and two spare rows."""
+    rows, width = len(state) - 4, len(sums)
+    step, above = row % rows, rows // 2
+    head, line = state[rows + 1, :width], state[rows + 2]
+    if step == 0:
+        for own in range(rows - 1, -1, -1):
+            _add_row(state[own, :width], state[own + 1], values, row + own - above)
+        head[:] = 0.0
+    _add(line[columns // 2 : columns // 2 + width], state[step], head)
+    _sum_along(line, columns, sums, state[rows + 3])
+    if row + rows - above < len(values):
+        _accumulate(head, values[row + rows - above])
+
+
+@kernel
+def _sum_along(line: np.ndarray, length: int, sums: np.ndarray, fives: np.ndarray) -> None:
     """sums[i] = line[i : i + length].sum(). `line` is at least 2 × length longer than `sums`."""
     width = len(sums)
-    if length <= 15:  # short windows: whole-row additions vectorise, and that wins
-        column = 0
-        while column < width:
-            sums[column] = line[column]
-            column += 1
-        for offset in range(1, length, 2):
-            first, second = line[offset:], line[offset + 1 :]
-            both = 1.0 if offset + 1 < length else 0.0
-            column = 0
-            while column < width:
-                sums[column] += first[column] + both * second[column]
-                column += 1
+    if length <= _LONGEST_DIRECT:
+        if length >= 5:
+            _add_five(sums if length == 5 else fives[: width + length - 5], line)
+        if length == 5:
+            return
+        done = 5 if length >= 5 else 1
+        first = fives if length >= 5 else line
+        if done == length:
+            sums[:] = line[:width]
+        for term in range(length // 5 + length % 5 - 1):
+            other, size = (fives, 5) if done + 5 <= length else (line, 1)
+            if term:
+                _accumulate(sums, other[done:])
+            else:
+                _add(sums, first, other[done:])
+            done += size
         return
     for start in range(0, width, length):
         block, target = line[start:], sums[start : start + length]
@@ -84,11 +90,9 @@ def valid_counts(image: np.ndarray, rows: int, columns: int) -> np.ndarray:
     """How many pixels of each window are not NaN."""
     height, width = image.shape
     if not _has_nan(image.reshape(-1)):
-        down = box_sum(np.ones((height, 1), np.float32), rows, 1)
-        across = box_sum(np.ones((1, width), np.float32), 1, columns)
-        counts = np.empty((height, width))
+        counts, down, across = np.empty(image.shape), _spans(height, rows), _spans(width, columns)
         for row in range(height):
-            _scale(counts[row], across[0], down[row, 0])
+            _scale(counts[row], across, down[row])
         return counts
     valid = np.empty(image.shape, np.float32)
     source, target = image.reshape(-1), valid.reshape(-1)
@@ -114,8 +118,17 @@ def box_moments(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray,
 @kernel_or(_stand_ins.box_mean)
 def box_mean(image: np.ndarray, window: int) -> np.ndarray:
     """Float32 mean of the valid pixels in each window; NaN where the pixel itself is NaN."""
-    sums, counts = box_sum(zeroed(image), window, window), valid_counts(image, window, window)
-    return quotient(sums, counts, image)
+    if _has_nan(image.reshape(-1)):
+        sums, counts = box_sum(zeroed(image), window, window), valid_counts(image, window, window)
+        return quotient(sums, counts, image)
+    height, width = image.shape
+    means, line = np.empty(image.shape, np.float32), np.empty(width)
+    down, across = _spans(height, window), _spans(width, window)
+    state = np.zeros((window + 4, width + 2 * window))
+    for row in range(height):
+        _sum_row(image, row, window, state, line)
+        _divide(means[row], line, across, down[row])
+    return means
 
 
 @kernel
@@ -152,6 +165,33 @@ def _add_row(target: np.ndarray, base: np.ndarray, values: np.ndarray, row: int)
         while column < len(target):
             target[column] = base[column]
             column += 1
+
+
+@kernel
+def _spans(length: int, window: int) -> np.ndarray:
+    """How much of each window lies within a line."""
+    spans = np.empty(length)
+    for x in range(length):
+        spans[x] = min(x - window // 2 + window, length) - max(x - window // 2, 0)
+    return spans
+
+
+@kernel
+def _add(target: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+    for x in range(len(target)):
+        target[x] = first[x] + second[x]
+
+
+@kernel
+def _add_five(target: np.ndarray, line: np.ndarray) -> None:
+    for x in range(len(target)):
+        target[x] = line[x] + line[x + 1] + line[x + 2] + line[x + 3] + line[x + 4]
+
+
+@kernel
+def _divide(target: np.ndarray, sums: np.ndarray, counts: np.ndarray, factor: float) -> None:
+    for x in range(len(target)):
+        target[x] = sums[x] / (counts[x] * factor)
 
 
 @kernel

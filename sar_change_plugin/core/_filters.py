@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from . import _stand_ins
@@ -36,7 +38,14 @@ def bridged(image: np.ndarray, reach: int) -> np.ndarray:
     the reach: a gap takes its mean from as far again.
     """
     padded, side = np.pad(image, reach, constant_values=np.nan), 2 * reach + 1
-    return _fill_gaps(padded, box_sum(zeroed(padded), side, side), valid_counts(padded, side, side))
+    parts: list[Any] = [(np.s_[:], np.s_[:])]
+    if not np.isnan(image).any():  # then each margin needs only the strip beside it
+        ends = (np.s_[:side], np.s_[:reach]), (np.s_[-side:], np.s_[-reach:])
+        parts = [*ends, *((np.s_[:, strip], np.s_[:, margin]) for strip, margin in ends)]
+    for piece, key in [(padded[strip].copy(), margin) for strip, margin in parts]:
+        sums, counts = box_sum(zeroed(piece), side, side), valid_counts(piece, side, side)
+        padded[key] = _fill_gaps(piece, sums, counts)[key]
+    return padded
 
 
 def unbridged(filtered: np.ndarray, image: np.ndarray) -> np.ndarray:
@@ -49,33 +58,54 @@ def unbridged(filtered: np.ndarray, image: np.ndarray) -> np.ndarray:
 @kernel_or(_stand_ins.correlate_down)
 def correlate_down(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     height, width = image.shape
-    result = np.zeros((height, width), np.float32)
+    result, pixels = np.zeros((height, width), np.float32), image.ravel()
+    starts, used = np.empty(len(taps), np.int64), np.empty(len(taps), np.float32)
     for row in range(height):
-        target = result[row]
+        count = 0
         for index in range(len(taps)):
-            source_row = row + index * gap - (len(taps) - 1) * gap // 2
-            if 0 <= source_row < height and taps[index] != 0:
-                source, tap = image[source_row], taps[index]
-                column = 0
-                while column < width:
-                    target[column] += tap * source[column]
-                    column += 1
+            source = row + index * gap - (len(taps) - 1) * gap // 2
+            if 0 <= source < height and taps[index] != 0:
+                starts[count], used[count] = source * width, taps[index]
+                count += 1
+        _add_weighted(result[row], pixels, starts[:count], used)
     return result
 
 
 @kernel_or(_stand_ins.correlate_across)
 def correlate_across(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     height, width = image.shape
-    result = np.zeros((height, width), np.float32)
+    result, span = np.zeros((height, width), np.float32), (len(taps) - 1) * gap
+    line, starts = np.zeros(width + span, np.float32), np.empty(len(taps), np.int64)
+    for index in range(len(taps)):
+        starts[index] = index * gap
+    inner = line[span // 2 :]
     for row in range(height):
-        for index in range(len(taps)):
-            shift, tap = index * gap - (len(taps) - 1) * gap // 2, taps[index]
-            target, source = result[row, max(-shift, 0) :], image[row, max(shift, 0) :]
-            column = 0
-            while column < width - abs(shift):
-                target[column] += tap * source[column]
-                column += 1
+        source, x = image[row], 0
+        while x < width:
+            inner[x] = source[x]
+            x += 1
+        _add_weighted(result[row], line, starts, taps)
     return result
+
+
+@kernel
+def _add_weighted(
+    target: np.ndarray, pixels: np.ndarray, starts: np.ndarray, taps: np.ndarray
+) -> None:
+    """Four lines at a time, since storing the target costs more than the arithmetic."""
+    fours = len(starts) // 4 * 4
+    for n in range(0, fours, 4):
+        a, b = pixels[starts[n] :], pixels[starts[n + 1] :]
+        c, d = pixels[starts[n + 2] :], pixels[starts[n + 3] :]
+        p, q, r, s, x = taps[n], taps[n + 1], taps[n + 2], taps[n + 3], 0
+        while x < len(target):
+            target[x] = target[x] + p * a[x] + q * b[x] + r * c[x] + s * d[x]
+            x += 1
+    for n in range(fours, len(starts)):
+        a, p, x = pixels[starts[n] :], taps[n], 0
+        while x < len(target):
+            target[x] += p * a[x]
+            x += 1
 
 
 @kernel_or(_stand_ins.local_maximum)
@@ -83,40 +113,31 @@ def local_maximum(image: np.ndarray, radius: int) -> np.ndarray:
     """Over a square of 2 × radius + 1, ignoring NaN and never below zero."""
     height, width = image.shape
     side = 2 * radius + 1
-    padded = np.zeros((height + side - 1, width + side - 1), np.float32)
-    line = np.empty(width + side - 1, np.float32)
+    stride = width + side - 1
+    known = np.zeros((height + side - 1) * stride, np.float32)
+    spare, length = np.zeros_like(known), len(known)
     for row in range(height):
-        own = padded[row + radius]
-        _raise_to(own[radius : radius + width], image[row])
+        start = (row + radius) * stride + radius
+        _larger(known[start : start + width], image[row], spare)
+    for gap in (1, stride):
         covered = 1
         while covered < side:  # each round doubles the span
             step = min(covered, side - covered)
-            _copy(line, own[step:])
-            _raise_to(own[:-step], line)
-            covered += step
-    covered = 1
-    while covered < side:
-        step = min(covered, side - covered)
-        for row in range(len(padded) - step):
-            _raise_to(padded[row, :width], padded[row + step])
-        covered += step
+            length -= step * gap
+            _larger(spare[:length], known, known[step * gap :])
+            known, spare, covered = spare, known, covered + step
     result = np.empty((height, width), np.float32)
     for row in range(height):
-        _copy(result[row], padded[row, :width])
+        _larger(result[row], known[row * stride :], known[row * stride :])
     return result
 
 
 @kernel
-def _copy(target: np.ndarray, source: np.ndarray) -> None:
-    for column in range(len(source)):
-        target[column] = source[column]
-
-
-@kernel
-def _raise_to(target: np.ndarray, source: np.ndarray) -> None:
-    for column in range(len(target)):
-        old, new = target[column], source[column]
-        target[column] = new if new > old else old
+def _larger(target: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+    """Only the first may be NaN."""
+    for x in range(len(target)):
+        one, other = first[x], second[x]
+        target[x] = one if one > other else other
 
 
 @kernel

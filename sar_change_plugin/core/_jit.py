@@ -3,9 +3,10 @@
 Kernels are serial and release the GIL; the tiling engine supplies the threads. numba's own
 thread pool can abort the process when two tasks use it at once (numba issue 8563).
 
-Two habits keep hot loops vectorised, which makes them five to fifteen times faster. An inner loop
+Three habits keep hot loops vectorised, which makes them five to fifteen times faster. An inner loop
 is a `while` loop or a function of its own: Debian 12's numba does not vectorise a nested `for`.
-And a loop writes to few arrays, or the compiler gives up on proving that they do not overlap.
+And a loop writes to few arrays, or the compiler gives up on proving that they do not overlap. Nor
+does it keep a maximum in place: that becomes a masked store, which is slow on AMD's processors.
 """
 
 from __future__ import annotations

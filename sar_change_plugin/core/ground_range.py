@@ -39,10 +39,10 @@ class Swath:
         if not (self.altitude < ends.min() and ends.max() < horizon):
             raise InputError(
                 tr(
-                    "The slant ranges, {ends:.1f} to {ends2:.1f} km, must lie between the sensor's "
+                    "The slant ranges, {near:.1f} to {far:.1f} km, must lie between the sensor's "
                     "altitude and its horizon. Give the range and the altitude in kilometres, and "
                     "the spacing in metres."
-                ).format(ends=ends.min() / 1000, ends2=ends.max() / 1000)
+                ).format(near=ends.min() / 1000, far=ends.max() / 1000)
             )
 
     @property

@@ -13,6 +13,28 @@ from .rasters import Lazy, Raster, read
 from .tiling import Runner, Window, whole
 
 
+class _Painted(Lazy):
+    """For each pixel, the entry of `table` for its patch's part in a tile; the last one if none."""
+
+    def __init__(
+        self, classes: Raster, spans: dict[Window, slice], side: int, table: np.ndarray
+    ) -> None:
+        def produce(window: Window) -> np.ndarray:
+            pixels = np.full(window.shape, table[-1], table.dtype)
+            for tile in window.grown(0, classes.shape, side).tiles(side):
+                if ((own := table[spans[tile]]) != table[-1]).any():
+                    labels, part = _label(read(classes, tile))[0], tile.overlap(window)
+                    lookup = np.append(own, table[-1])
+                    pixels[part.within(window).key] = lookup.take(labels[part.within(tile).key])
+            return pixels
+
+        super().__init__(produce, classes.shape, table.dtype)
+        self._layout, self._table = (classes, spans, side), table
+
+    def through(self, lookup: np.ndarray) -> _Painted:
+        return _Painted(*self._layout, lookup[self._table])
+
+
 @dataclass(frozen=True)
 class Patches:
     """`numbers` is each pixel's patch, or −1; the arrays have one entry per patch.
@@ -30,12 +52,15 @@ class Patches:
     def only(self, keep: np.ndarray) -> Patches:
         """The patches where `keep` is true, numbered anew."""
         lookup = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1).astype(np.int32)
-        numbers = Lazy(
-            lambda window: lookup[self.numbers[window.key]], self.numbers.shape, np.int32
-        )
         areas = None if self.areas is None else self.areas[keep]
         kept = self.classes[keep], self.pixels[keep], self.sums[:, keep]
-        return Patches(numbers, *kept, areas, self.valid_area)
+        return Patches(self.painted(lookup), *kept, areas, self.valid_area)
+
+    def painted(self, values: np.ndarray) -> Lazy:
+        """Each patch in its value, and the ground between them in the last one."""
+        if isinstance(self.numbers, _Painted):
+            return self.numbers.through(values)
+        return Lazy(lambda one: values[self.numbers[one.key]], self.numbers.shape, values.dtype)
 
 
 class _TileSummary(NamedTuple):
@@ -79,18 +104,9 @@ def find_patches(
     classes[patch_of] = totals[:, 0]
     joined = np.array([np.bincount(patch_of, column, count) for column in totals.T[1:]])
     span = {window: slice(*starts[n : n + 2]) for n, window in enumerate(windows)}
-
-    def produce(window: Window) -> np.ndarray:
-        numbers = np.full(window.shape, -1, np.int32)
-        for tile in window.grown(0, stack.shape, side).tiles(side):
-            if (known := patch_of[span[tile]]).size:
-                band = read(stack, tile)[0] if first_band is None else read(first_band, tile)
-                labels, _ = _label(band)
-                part, lookup = tile.overlap(window), np.append(known, np.int32(-1))
-                numbers[part.within(window).key] = lookup[labels[part.within(tile).key]]
-        return numbers
-
-    numbers = Lazy(produce, stack.shape[1:], np.int32)
+    band: Raster = Lazy(lambda window: read(stack, window)[0], stack.shape[1:])
+    band = band if first_band is None else first_band
+    numbers = _Painted(band, span, side, np.append(patch_of, np.int32(-1)))
     patches = Patches(numbers, classes, joined[0].astype(np.int64), joined[1:])
     if measured := [summary.areas for summary in summaries if summary.areas is not None]:
         areas = np.bincount(patch_of, np.concatenate([part[:-1] for part in measured]), count)

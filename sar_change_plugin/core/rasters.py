@@ -124,7 +124,17 @@ def read(raster: Raster, window: Window) -> np.ndarray:
 
 def class_map(classes: np.ndarray, nodata: np.ndarray) -> np.ndarray:
     """A byte tile of `classes`, with 255 where `nodata` is true."""
+    if np.shape(classes) == np.shape(nodata) and not np.any(nodata):
+        return np.array(classes, np.uint8)
     return np.where(nodata, NODATA_CLASS, classes).astype(np.uint8)
+
+
+def stack_of(tiles: Sequence[np.ndarray]) -> np.ndarray:
+    """As `numpy.array`, which holds the other threads up while it copies."""
+    stack = np.empty((len(tiles), *tiles[0].shape), tiles[0].dtype)
+    for band, tile in zip(stack, tiles):
+        np.positive(tile, out=band)
+    return stack
 
 
 def valid_pixels(tile: np.ndarray) -> np.ndarray:

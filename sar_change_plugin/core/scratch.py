@@ -37,6 +37,8 @@ def stored(raster: Raster, runner: Runner) -> Lazy:
     remembered = lru_cache(_RECENT_READS)(load)
 
     def produce(window: Window) -> np.ndarray:
+        if window in offsets:
+            return load(window, window.top, window.bottom)
         pixels = np.empty(bands + window.shape, raster.dtype)
         tiles = window.grown(0, raster.shape, runner.tile_size).tiles(runner.tile_size)
         rows_of = remembered if len(tiles) > 1 else load

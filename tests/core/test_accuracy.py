@@ -33,7 +33,7 @@ def test_fractions_are_no_class_map(runner):
         confusion(np.full((2, 2), 0.5), np.ones((2, 2)), runner)
 
 
-def test_the_thesis_tables_4_6_and_4_7():
+def test_the_published_tables_4_6_and_4_7():
     found = Confusion((1, 2), np.array([[380, 75], [3, 780]]))
     assert found.overall_accuracy == pytest.approx(0.9370, abs=5e-5)
     assert found.producers_accuracy == pytest.approx([0.8352, 0.9962], abs=5e-5)

@@ -5,7 +5,9 @@ import pytest
 from scipy import ndimage
 
 from sar_change_plugin.core import _box, _filters
+from sar_change_plugin.core._box import box_mean, box_sum
 from sar_change_plugin.core._fill import without_areas
+from sar_change_plugin.core._filters import bridged
 from tests.support import windows_of, with_holes
 
 
@@ -73,3 +75,24 @@ def test_fill_is_followed_into_the_corner_of_a_slanting_border():
     image = np.where(outside, 0, 1).astype(np.float32)
     image[20, 20] = 0
     assert (np.isnan(np.asarray(without_areas(image, 0, thin_lines=False))) == outside).all()
+
+
+@pytest.mark.parametrize("columns", range(1, 40))
+def test_sums_and_means_of_every_width(random, columns):
+    image = np.float32(random.normal(0, 1, (23, 61)))
+    expected = ndimage.uniform_filter(np.float64(image), (3, columns), mode="constant")
+    np.testing.assert_allclose(box_sum(image, 3, columns), 3 * columns * expected, atol=1e-9)
+    sums, counts = (
+        ndimage.uniform_filter(one, columns, mode="constant")
+        for one in (np.float64(image), np.ones(image.shape))
+    )
+    np.testing.assert_allclose(box_mean(image, columns), sums / counts, atol=1e-6)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 30), (30, 3), (25, 31)])
+def test_a_bridge_is_the_mean_of_the_image_within_reach(random, shape):
+    image = np.float32(random.normal(0, 1, shape))
+    padded = np.pad(np.float64(image), 4, constant_values=np.nan)
+    means = ndimage.generic_filter(padded, np.nanmean, 9, mode="constant", cval=np.nan)
+    expected = np.where(np.isnan(padded), means, padded)
+    np.testing.assert_allclose(bridged(image, 4), expected, atol=1e-6)

@@ -56,4 +56,4 @@ def changed_patches(
 
 
 def _classes(marks: np.ndarray) -> np.ndarray:
-    return (marks < 0) + np.float32(2) * (marks > 0)
+    return ((marks < 0).view(np.uint8) + 2 * (marks > 0).view(np.uint8)).astype(np.float32)

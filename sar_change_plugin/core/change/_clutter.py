@@ -8,6 +8,7 @@ strength, while a patchwork of farmed fields does.
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -40,24 +41,58 @@ def thresholds(
     """
     sampling, measuring = runner.split(LIGHT, MEDIUM)
     stack = stacked(change, brightness)
-    least = max(LEAST_THRESHOLD_DB, tuning.per_noise * noise_db)
+    least = float(max(LEAST_THRESHOLD_DB, tuning.per_noise * noise_db))
     levels, clutter = _clutter_by_brightness(stack, sampling)
     dark = np.minimum(tuning.per_dark_clutter * clutter, _MOST_CLUTTER_DB)
-    calm_level = levels[dark <= least].min(initial=np.inf)
-    regions = tuning.per_clutter * _regional_medians(_cell_clutter(stack, measuring))
+    levels, dark = levels.astype(float), dark.astype(float)
+    calm_level = float(levels[dark <= least].min(initial=np.inf))
+    regions = tuning.per_clutter * _regional_medians(_cell_clutter(change, brightness, measuring))
     regions = np.maximum(np.minimum(regions, _MOST_CLUTTER_DB), least)
     typical = np.median(regions[np.isfinite(regions)]) if np.isfinite(regions).any() else least
     regions = np.nan_to_num(regions, nan=least).astype(np.float32)
 
     def limits(tile: np.ndarray, window: Window) -> np.ndarray:
-        result = np.full((2, *tile.shape), least, np.float32)
-        restless = tile < calm_level
-        result[1][restless] = np.maximum(np.interp(tile[restless], levels, dark), least)
-        allowance = np.minimum(result[1], np.float32(MOST_FOR_DARKNESS_DB))
-        np.maximum(_between_cells(regions, window), allowance, out=result[0])
-        return result
+        return _limits(tile, _between_cells(regions, window), levels, dark, calm_level, least)
 
     return windowed(limits, brightness, bands=2, located=True), float(typical)
+
+
+def _limits_at_once(brightness: np.ndarray, regional: np.ndarray, *more: Any) -> np.ndarray:
+    levels, dark, calm_level, least = more
+    own = np.where(brightness < calm_level, np.interp(brightness, levels, dark), least)
+    own = np.float32(np.maximum(own, least))
+    return np.array([np.maximum(regional, np.minimum(own, np.float32(MOST_FOR_DARKNESS_DB))), own])
+
+
+@kernel_or(_limits_at_once)
+def _limits(
+    brightness: np.ndarray,
+    regional: np.ndarray,
+    levels: np.ndarray,
+    dark: np.ndarray,
+    calm_level: float,
+    least: float,
+) -> np.ndarray:
+    """dark: what ground of each of the levels of brightness is allowed, if it is not calm."""
+    result, values, usual = (
+        np.empty((2, regional.size), np.float32),
+        brightness.ravel(),
+        regional.ravel(),
+    )
+    for x in range(len(values)):
+        value, own = values[x], least
+        if value < calm_level:
+            n = 0
+            while n < len(levels) and levels[n] <= value:
+                n += 1
+            allowed = dark[min(n, len(dark) - 1)]
+            if 0 < n < len(levels):
+                allowed += (
+                    (dark[n - 1] - dark[n]) * (levels[n] - value) / (levels[n] - levels[n - 1])
+                )
+            own = max(allowed, least)
+        result[0, x], result[1, x] = max(usual[x], min(own, MOST_FOR_DARKNESS_DB)), own
+    return result.reshape(2, regional.shape[0], regional.shape[1])
 
 
 def _steps(stack: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
@@ -87,30 +122,30 @@ def _clutter_by_brightness(stack: Raster, runner: Runner) -> tuple[np.ndarray, n
     return np.array(levels), np.minimum.accumulate(clutter)
 
 
-def _cell_clutter(stack: Raster, runner: Runner) -> np.ndarray:
-    def of_tile(window: Window) -> np.ndarray:
-        padded = window.grown(_CELL, stack.shape)._replace(top=window.top, left=window.left)
-        rows, columns = (-(side // -_CELL) for side in window.shape)
-        tile = read(stack, padded)
-        sizes = np.minimum(_steps(tile, _CELL)[0], np.abs(tile[0, ::2, ::2]))
-        return _cell_medians(sizes, rows, columns)
+def _cell_clutter(change: Raster, brightness: Raster, runner: Runner) -> np.ndarray:
+    """NaN for a cell that is mostly empty."""
 
-    tiles = whole(stack.shape).tiles(-(runner.tile_size // -_CELL) * _CELL)
-    cells = np.empty([-(side // -_CELL) for side in stack.shape[1:]], np.float32)
+    def of_tile(window: Window) -> np.ndarray:
+        padded = window.grown(_CELL, change.shape)._replace(top=window.top, left=window.left)
+        rows, columns = (-(side // -_CELL) for side in window.shape)
+        # Every second pixel, in whole cells, and a cell more for the steps.
+        side = _CELL // 2
+        lattice = np.full(((rows + 1) * side, (columns + 1) * side), np.nan, np.float32)
+        own, lit = (read(one, padded)[::2, ::2] for one in (change, brightness))
+        np.add(own, lit * np.float32(0), out=lattice[: len(own), : own.shape[1]])
+        here = lattice[:-side, :-side]
+        cells = np.empty((rows, columns, 2, side, side), np.float32)
+        for n, there in enumerate((lattice[side:, :-side], lattice[:-side, side:])):
+            sizes = np.minimum(np.abs(there - here), np.abs(here))
+            cells[:, :, n] = sizes.reshape(rows, side, columns, side).swapaxes(1, 2)
+        return _medians(cells.reshape(rows * columns, -1)).reshape(rows, columns)
+
+    tiles = whole(change.shape).tiles(-(runner.tile_size // -_CELL) * _CELL)
+    cells = np.empty([-(side // -_CELL) for side in change.shape], np.float32)
     for part, tile in zip(runner.each(of_tile, tiles), tiles):
         top, left = tile.top // _CELL, tile.left // _CELL
         cells[top : top + part.shape[0], left : left + part.shape[1]] = part
     return cells
-
-
-def _cell_medians(sizes: np.ndarray, rows: int, columns: int) -> np.ndarray:
-    """NaN for a cell that is mostly empty."""
-    side = _CELL // 2
-    lattice = np.full((2, rows * side, columns * side), np.nan, np.float32)
-    part = sizes[:, : rows * side, : columns * side]
-    lattice[:, : part.shape[1], : part.shape[2]] = part
-    cells = lattice.reshape(2, rows, side, columns, side).transpose(1, 3, 0, 2, 4)
-    return _medians(cells.reshape(rows * columns, -1).copy()).reshape(rows, columns)
 
 
 @kernel_or(_stand_ins.medians)

@@ -9,7 +9,9 @@ from typing import Callable
 
 import numpy as np
 
+from .._logarithm import logarithm
 from ..rasters import Raster, windowed
+from ..scratch import stored
 from ..tiling import Runner
 from . import _robust_indices as robust
 from . import indices
@@ -44,6 +46,12 @@ class Dates:
         self._runner = runner.silent()
         self._blur = lee_window // 2
         self._floored = self._prepared(floor=bool(lee_window), logs=False)
+        self._is_kept = False
+
+    def keep(self, runner: Runner) -> None:
+        """Filter them once, and store them, for several comparisons."""
+        self._floored = list(map(stored, self._floored, runner.evenly(2)))
+        self._is_kept = True
 
     def robust(self, index: Index, window: int) -> Comparison:
         """Ratios are of intensity, and the others of differences of its logarithm."""
@@ -51,7 +59,12 @@ class Dates:
             return self._ratio(index, window, *self._floored)
         before, after = self._logs()
         if index is Index.DIFFERENCE:
-            change = Evidence(windowed(np.subtract, after, before), robust.LEAST_LOG, self._blur)
+            change = Evidence(
+                windowed(np.subtract, after, before),
+                robust.LEAST_LOG,
+                self._blur,
+                is_cheap=self._is_kept,
+            )
             return Comparison(
                 index, indices.difference(before, after), partial(significant, change)
             )
@@ -82,10 +95,13 @@ class Dates:
     def differing(self, runner: Runner) -> Marked:
         """Where the dates differ by more than speckle, in brightness or in pattern."""
         sizes = indices.difference(self._logs()[0], self._levelled())
-        return significant(Evidence(sizes, robust.LEAST_LOG / 2, self._blur, signed=False), runner)
+        least = robust.LEAST_LOG / 2
+        return significant(
+            Evidence(sizes, least, self._blur, False, is_cheap=self._is_kept), runner
+        )
 
     def _logs(self) -> list[Raster]:
-        return [windowed(np.log, date) for date in self._floored]
+        return [windowed(lambda tile: logarithm(tile, 1.0), date) for date in self._floored]
 
     def _levelled(self) -> Raster:
         before, after = self._logs()
@@ -95,7 +111,10 @@ class Dates:
         """Judged in decibels, because the bounded ratios crowd strong changes together at 1."""
         window = window if index.has_window else 1
         change = Evidence(
-            indices.log_ratio(before, after, window), LEAST_DB, self._blur + window // 2
+            indices.log_ratio(before, after, window),
+            LEAST_DB,
+            self._blur + window // 2,
+            is_cheap=self._is_kept,
         )
 
         def automatic(runner: Runner) -> Marked:

@@ -58,7 +58,8 @@ def compare(
         limits = _by_own_scatter(limits, baseline, ratio.noise_db)
 
     def outline(change: np.ndarray, own: np.ndarray, least: np.ndarray) -> np.ndarray:
-        least, clear = least / np.float32(sensitivity), _outline.CLEAR_DB / sensitivity
+        least = least if sensitivity == 1 else least / np.float32(sensitivity)
+        clear = _outline.CLEAR_DB / sensitivity
         return _outline.outline(change, own, least, ratio.noise_db, clear, tuning.edge_share)
 
     marks = windowed(outline, denoised, plain, limits, halo=_outline.HALO)

@@ -9,6 +9,7 @@ import numpy as np
 from .._box import box_mean
 from .._filters import correlate, gaussian_taps
 from .._jit import kernel_or
+from .._logarithm import logarithm
 from ..radiometry import decibels
 from ..rasters import Lazy, Raster, common_size, read, stacked
 from ..sampling import sample_blocks
@@ -20,6 +21,7 @@ from ._tuning import Tuning
 
 DENOISED, PLAIN, BRIGHTNESS = 0, 1, 2
 
+_DB = float(10 / np.log(10))
 _BLUR = gaussian_taps(0.6)
 _PLAIN_FLOOR = 0.005  # of the mean amplitude: just enough to give a zero a logarithm
 _BLACK = 0.1  # of the mean amplitude: clipped, and no ordinary ground
@@ -58,9 +60,9 @@ def measure_ratio(
         # The dates share their nodata, so the weight that the blur loses there cancels.
         old = correlate(_amplitude(first, second, scales[0], floor), _BLUR, _BLUR)
         new = correlate(_amplitude(second, first, scales[1], floor), _BLUR, _BLUR)
-        plain = _quick_decibels(_quotient(first, second, scales, plain_floor))
+        plain = logarithm(_quotient(first, second, scales, plain_floor), _DB)
         with np.errstate(invalid="ignore"):  # deep in nodata
-            change = 2 * _quick_decibels(new / old) + plain * np.float32(0)
+            change = logarithm(new / old, 2 * _DB) + plain * np.float32(0)
         result = np.empty((3, *window.shape), np.float32)
         np.add(denoise(change, tuning.smoothing * noise)[core], gain_db, out=result[DENOISED])
         np.add(plain[core], gain_db, out=result[PLAIN])
@@ -129,24 +131,6 @@ def _brighter(
         total = first[x] + second[x]
         target[x] = max(old[x], new[x]) * np.float32(100) * (total / total)
     return result
-
-
-@kernel_or(_stand_ins.quick_decibels)
-def _quick_decibels(ratio: np.ndarray) -> np.ndarray:
-    """Of positive values or NaN, to 0.002 dB: four times as fast as NumPy's logarithm."""
-    values = ratio.reshape(-1)
-    bits = values.view(np.int32)
-    mantissas = np.empty(len(bits), np.int32)
-    for x in range(len(bits)):
-        mantissas[x] = bits[x] & 0x007FFFFF | 0x3F800000
-    result = mantissas.view(np.float32)
-    one, third, fifth = np.float32(1), np.float32(1 / 3), np.float32(1 / 5)
-    for x in range(len(bits)):
-        z = (result[x] - one) / (result[x] + one)
-        artanh = z * (one + z * z * (third + z * z * fifth))
-        octaves = np.float32(np.int32((bits[x] >> 23) - 127)) + values[x] * np.float32(0)
-        result[x] = np.float32(20 / np.log(10)) * artanh + np.float32(10 * np.log10(2)) * octaves
-    return result.reshape(ratio.shape)
 
 
 def _levels(amplitudes: list[np.ndarray], normalise: bool) -> np.ndarray:

@@ -35,9 +35,10 @@ def correlation(before: Raster, after: Raster, window: int) -> Lazy:
     """Pearson's r. In a flat window, the ratio of the two intensities, the smaller on top."""
 
     def measure(means: np.ndarray, variances: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-        pearson = np.clip(_divide(covariance, np.sqrt(variances.prod(axis=0))), -1, 1)
+        pearson = np.clip(_divide(covariance, np.sqrt(variances[0] * variances[1])), -1, 1)
         flat = (variances <= _FLAT_VARIANCE).any(axis=0)
-        return np.where(flat, np.exp(-np.abs(means[0] - means[1])), pearson)
+        pearson[flat] = np.exp(-np.abs(means[0][flat] - means[1][flat]))
+        return pearson
 
     return _of_moments(measure, before, after, window)
 
@@ -77,7 +78,9 @@ def integrated_distance(before: Raster, after: Raster) -> Lazy:
 
     def distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         bands = _differences(first, second)
-        texture, orientation = (np.linalg.norm(bands[b], axis=0) for b in (_TEXTURE, _ORIENTATION))
+        texture, orientation = (
+            np.sqrt(sum(band * band for band in bands[own])) for own in (_TEXTURE, _ORIENTATION)
+        )
         return bands[0] + _TEXTURE_WEIGHT * texture + _ORIENTATION_WEIGHT * orientation
 
     return windowed(distance, before, after, halo=2 * _REACH)

@@ -13,6 +13,7 @@ import numpy as np
 from .._box import box_mean
 from .._effort import HEAVY, LIGHT, MEDIUM
 from .._filters import local_maximum
+from .._jit import kernel
 from ..patches import find_patches
 from ..rasters import Lazy, Raster, class_map, read, windowed
 from ..sampling import sample_pixels
@@ -28,6 +29,7 @@ _LEAST_EXCESS = 25.0  # pixels at twice the least change: a weaker patch must be
 _EDGE_SHARE = 0.7  # of the core's threshold
 _CLIP_DEVIATIONS = 2.5
 _MEDIAN_OF_CLIPPED = 0.665  # |x| of a unit Gaussian within _CLIP_DEVIATIONS
+_FAINTEST = np.float32(1e-30)
 _ROUNDING = 1e-4  # of `least`
 
 
@@ -38,6 +40,7 @@ class Evidence(NamedTuple):
     blur: how many pixels the measure's windows spread an edge.
     signed: whether change can lower it as well as raise it.
     context: a core is judged by the mean over a square of this side.
+    is_cheap: it is quicker to compute again than to store.
     """
 
     values: Raster
@@ -45,6 +48,7 @@ class Evidence(NamedTuple):
     blur: int
     signed: bool = True
     context: int = 7
+    is_cheap: bool = False
 
 
 class Marked(NamedTuple):
@@ -61,20 +65,25 @@ class Noise(NamedTuple):
 
 def significant(evidence: Evidence, runner: Runner) -> Marked:
     """The patches that have a core. The threshold is the core's, from the unchanged level."""
-    storing, measuring, labelling, keeping = runner.split(HEAVY, LIGHT, MEDIUM, MEDIUM)
-    values = stored(evidence.values, storing)
-    evidence = evidence._replace(values=values)
+    storing, measuring, outlining, labelling, keeping = runner.split(
+        HEAVY, LIGHT, MEDIUM, LIGHT, LIGHT
+    )
+    if not evidence.is_cheap:
+        evidence = evidence._replace(values=stored(evidence.values, storing))
     noise = _context_noise(evidence, measuring)
     core = max(evidence.least, _CORE_DEVIATIONS * noise.deviation)
-    patches = find_patches(_candidates(evidence, noise.level, core), labelling)
+    codes = stored(_candidates(evidence, noise.level, core), outlining)
+    measures = windowed(lambda tile: _measures(tile, evidence.least, core), codes, bands=3)
+    kinds = windowed(lambda tile: _measures(tile, evidence.least, core)[0], codes)
+    patches = find_patches(measures, labelling, first_band=kinds)
     core_pixels, excess = patches.sums
     is_kept = (core_pixels >= _CORE_PIXELS) & (excess >= _LEAST_EXCESS * evidence.least)
-    lookup = np.append(is_kept, False)
+    kept = patches.painted(np.append(is_kept, False))
 
     def changed(window: Window) -> np.ndarray:
-        return class_map(lookup[patches.numbers[window.key]], np.isnan(read(values, window)))
+        return class_map(kept[window.key], np.isnan(read(codes, window)))
 
-    return Marked(stored(Lazy(changed, values.shape, np.uint8), keeping), core)
+    return Marked(stored(Lazy(changed, codes.shape, np.uint8), keeping), core)
 
 
 def noise_around(sample: np.ndarray, start: float) -> Noise:
@@ -126,22 +135,51 @@ def _context_noise(evidence: Evidence, runner: Runner) -> Noise:
 
 
 def _candidates(evidence: Evidence, level: float, core: float) -> Lazy:
-    """Bands: 1 or 2 by the sign of the change, 1 in cores, and the excess over `least`."""
+    """0 outside the outlines. Inside, the size of the mean around, with the sign of the change."""
     edge, reach = np.float32(_EDGE_SHARE * core), evidence.context // 2 + evidence.blur + 1
 
     def outline(tile: np.ndarray) -> np.ndarray:
-        bands = np.zeros((3, *tile.shape), np.float32)
-        excess = tile - np.float32(level)
+        codes, excess = tile * np.float32(0), tile - np.float32(level)
         means = box_mean(excess, evidence.context)
-        sides = [(excess, means), (-excess, -means)] if evidence.signed else [(excess, means)]
-        for kind, (size, context) in enumerate(sides, 1):
-            peak = local_maximum(context, reach)
-            # A blurred step has its edge at half its height, unless changed ground lies all around.
-            is_surrounded = local_maximum(edge - context, reach) == 0
-            inside = (size > edge) & (peak > edge) & (is_surrounded | (size > peak / 2))
-            bands[0][inside] = kind
-            bands[1][inside] = context[inside] > core
-            bands[2][inside] = np.maximum(context[inside] - np.float32(evidence.least), 0)
-        return bands
+        for sign in np.float32([1, -1] if evidence.signed else [1]):
+            if ((context := sign * means) > edge).any():
+                around = local_maximum(context, reach), local_maximum(edge - context, reach)
+                codes = _marked(codes, sign, edge, excess, context, *around)
+        return codes
 
-    return windowed(outline, evidence.values, halo=evidence.context // 2 + reach, bands=3)
+    return windowed(outline, evidence.values, halo=evidence.context // 2 + reach)
+
+
+@kernel
+def _marked(
+    codes: np.ndarray,
+    sign: float,
+    edge: float,
+    excess: np.ndarray,
+    context: np.ndarray,
+    peaks: np.ndarray,
+    troughs: np.ndarray,
+) -> np.ndarray:
+    result, before, changes = np.empty(codes.size, np.float32), codes.ravel(), excess.ravel()
+    means, highest, shortfalls = context.ravel(), peaks.ravel(), troughs.ravel()
+    for x in range(len(result)):
+        size, peak, mean, old = sign * changes[x], highest[x], means[x], before[x]
+        # A blurred step has its edge at half its height, unless changed ground lies all around.
+        is_high = (shortfalls[x] == 0) | (size + size > peak)
+        code = sign * (mean if mean > _FAINTEST else _FAINTEST)
+        result[x] = code if (size > edge) & (peak > edge) & is_high else old
+    return result.reshape(codes.shape)
+
+
+@kernel
+def _measures(codes: np.ndarray, least: float, core: float) -> np.ndarray:
+    """Bands: 1 or 2 by the sign of the change, 1 in cores, and the excess over `least`."""
+    bands, flat = np.empty((3, codes.size), np.float32), codes.ravel()
+    kinds, cores, excess = bands[0], bands[1], bands[2]
+    one, zero, floor, limit = np.float32(1), np.float32(0), np.float32(least), np.float32(core)
+    for x in range(len(flat)):
+        code, size = flat[x], abs(flat[x])
+        kinds[x] = one if code > zero else one + one if code < zero else zero
+        cores[x] = one if size > limit else zero
+        excess[x] = size - floor if size > floor else zero
+    return bands.reshape(3, codes.shape[0], codes.shape[1])

@@ -21,15 +21,6 @@ def brighter(old: np.ndarray, new: np.ndarray, first: np.ndarray, second: np.nda
     return np.maximum(old, new) * _F(100) * ((first + second) / (first + second))
 
 
-def quick_decibels(ratio: np.ndarray) -> np.ndarray:
-    bits = ratio.view(np.int32)
-    mantissas = (bits & 0x007FFFFF | 0x3F800000).view(_F)
-    z = (mantissas - _F(1)) / (mantissas + _F(1))
-    artanh = z * (_F(1) + z * z * (_F(1 / 3) + z * z * _F(1 / 5)))
-    octaves = ((bits >> 23) - 127).astype(_F) + ratio * _F(0)
-    return _F(20 / np.log(10)) * artanh + _F(10 * np.log10(2)) * octaves
-
-
 def denoise(image: np.ndarray, weight: float, steps: int) -> np.ndarray:
     result, ahead, limit = image, image, _F(weight)
     across, down = (np.zeros(np.add(image.shape, more), _F) for more in ((0, 1), (1, 0)))

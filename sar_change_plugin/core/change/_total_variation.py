@@ -22,57 +22,53 @@ def denoise(image: np.ndarray, weight: float) -> np.ndarray:
     ahead[:height, :width] = image
     across = np.zeros((height, width + 1), np.float32)
     down = np.zeros((height + 1, width), np.float32)
-    line = np.empty(width, np.float32)
-    primal_step, dual_step = 1 / 2, 1 / 4
-    for _ in range(STEPS):
+    primal_step, dual_step, rates = 1 / 2, 1 / 4, np.empty((STEPS, 3), np.float32)
+    for step in range(STEPS):
         momentum = 1 / np.sqrt(1 + primal_step)
-        tau, sigma, theta = np.float32(primal_step), np.float32(dual_step), np.float32(momentum)
-        for row in range(height):
-            rightwards, downwards = across[row, 1:], down[row + 1]
-            _add_slope(rightwards, ahead[row], ahead[row, 1:], sigma)
-            _add_slope(downwards, ahead[row], ahead[row + 1], sigma)
-            _limit(rightwards, downwards, np.float32(weight))
-            _divergence(line, across[row], down[row], downwards)
-            _step(result[row], ahead[row], line, image[row], tau, theta)
+        rates[step, 0], rates[step, 1], rates[step, 2] = primal_step, dual_step, momentum
         primal_step *= momentum
         dual_step /= momentum
+    # Each step follows one row behind the last, so the rows in work stay in the cache.
+    for front in range(height + STEPS - 1):
+        for step in range(max(front - height + 1, 0), min(front + 1, STEPS)):
+            row, tau, sigma, theta = front - step, rates[step, 0], rates[step, 1], rates[step, 2]
+            here, downwards = ahead[row], down[row + 1]
+            _flow(across[row, 1:], downwards, here, ahead[row + 1], sigma, np.float32(weight))
+            _step(result[row], here, across[row], down[row], downwards, image[row], tau, theta)
     return result
 
 
 @kernel
-def _add_slope(flow: np.ndarray, here: np.ndarray, there: np.ndarray, rate: float) -> None:
-    for x in range(len(flow)):
-        slope = there[x] - here[x]
-        flow[x] += rate * (slope if slope == slope else np.float32(0))
-
-
-@kernel
-def _limit(first: np.ndarray, second: np.ndarray, limit: float) -> None:
-    for x in range(len(first)):
-        a, b = first[x], second[x]
+def _flow(
+    across: np.ndarray,
+    down: np.ndarray,
+    here: np.ndarray,
+    below: np.ndarray,
+    rate: float,
+    limit: float,
+) -> None:
+    for x in range(len(across)):
+        sideways, downwards = here[x + 1] - here[x], below[x] - here[x]
+        a = across[x] + rate * (sideways if sideways == sideways else np.float32(0))
+        b = down[x] + rate * (downwards if downwards == downwards else np.float32(0))
         length = np.sqrt(a * a + b * b)
         scale = limit / (length if length > limit else limit)
-        first[x], second[x] = a * scale, b * scale
-
-
-@kernel
-def _divergence(line: np.ndarray, across: np.ndarray, above: np.ndarray, below: np.ndarray) -> None:
-    following = across[1:]
-    for x in range(len(line)):
-        line[x] = following[x] - across[x] + below[x] - above[x]
+        across[x], down[x] = a * scale, b * scale
 
 
 @kernel
 def _step(
     current: np.ndarray,
     ahead: np.ndarray,
-    flow: np.ndarray,
+    across: np.ndarray,
+    above: np.ndarray,
+    below: np.ndarray,
     data: np.ndarray,
     rate: float,
     momentum: float,
 ) -> None:
     shrink = np.float32(1 / (1 + rate))
     for x in range(len(current)):
-        old = current[x]
-        new = (old + rate * (flow[x] + data[x])) * shrink
+        old, inflow = current[x], across[x + 1] - across[x] + below[x] - above[x]
+        new = (old + rate * (inflow + data[x])) * shrink
         current[x], ahead[x] = new, new + momentum * (new - old)

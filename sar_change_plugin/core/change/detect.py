@@ -152,10 +152,10 @@ def _detect(
     change_db = stacked(*(one.size_db(marks) for one in polarisations))
     summed = change_db if sizes else None
     patches = changed_patches(marks, summed, labelling, tuning.evidence, min_pixels, pixel_areas)
-    class_of = np.append(patches.classes, np.uint8(NONE))
+    painted = patches.painted(np.append(patches.classes, np.uint8(NONE)))
 
     def classify(window: Window) -> np.ndarray:
-        return class_map(class_of[patches.numbers[window.key]], np.isnan(read(marks, window)))
+        return class_map(painted[window.key], np.isnan(read(marks, window)))
 
     strongest = windowed(_strongest, *(one.denoised for one in polarisations))
     core = polarisations[0].threshold_db

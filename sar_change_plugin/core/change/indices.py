@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from .._box import box_mean, box_sum, valid_counts
+from .._box import box_mean, box_sum, valid_counts, zeroed
 from .._checks import check_window
 from ..radiometry import decibels
 from ..rasters import Lazy, Raster, stacked, windowed
@@ -152,12 +152,12 @@ def _of_moments(
     check_window(window)
 
     def measure(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        both = first + second
-        nodata = np.isnan(both)
-        counts = np.where(nodata, np.nan, valid_counts(both, window, window))
-        x, y = (np.where(nodata, 0.0, tile.astype(np.float64)) for tile in (first, second))
-        terms = np.array([box_sum(term, window, window) for term in (x, y, x * x, y * y, x * y)])
-        terms /= counts
+        nodata = (first + second) * np.float32(0)
+        counts = valid_counts(nodata, window, window) + nodata
+        x, y = (zeroed(tile + nodata).astype(np.float64) for tile in (first, second))
+        terms = np.empty((5, *nodata.shape))
+        for mean, term in zip(terms, (x, y, x * x, y * y, x * y)):
+            np.divide(box_sum(term, window, window), counts, out=mean)
         means = terms[:2]
         return function(means, np.maximum(terms[2:4] - means**2, 0), terms[4] - means.prod(axis=0))
 

@@ -57,23 +57,45 @@ def _differences(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     level, slope = np.float32([1, 1, 1]), np.float32([1, 0, -1])
     moments = [correlate(step, *taps) for taps in ((level, slope), (slope, level), (slope, slope))]
     orientations = [one - other for one, other in zip(_gabor(x), _gabor(y))]
-    return unbridged(np.abs([step, *moments, *orientations]), nodata)
+    bands = np.empty((8, *nodata.shape), np.float32)
+    for band, values in zip(bands, (step, *moments, *orientations)):
+        np.abs(unbridged(values, nodata), out=band)
+    return bands
 
 
 def _gabor(image: np.ndarray) -> list[np.ndarray]:
     """Magnitudes at 0°, 45°, 90° and 135°, blind to the mean brightness."""
-    mean = correlate(image, _ENVELOPE, _ENVELOPE)
-    magnitudes = []
-    for angle in np.radians([0, 45, 90, 135]):
-        phase = 2j * np.pi / _GABOR_WAVELENGTH * np.arange(-_REACH, _REACH + 1)
-        down, across = (_ENVELOPE * np.exp(phase * f(angle)) for f in (np.sin, np.cos))
-        a, b = (correlate_down(image, np.float32(part), 1) for part in (down.real, down.imag))
-        cosine, sine = np.float32(across.real), np.float32(across.imag)
-        real = correlate_across(a, cosine, 1) - correlate_across(b, sine, 1)
-        real -= mean * np.float32((down.sum() * across.sum()).real)
-        imaginary = correlate_across(a, sine, 1) + correlate_across(b, cosine, 1)
-        magnitudes.append(np.sqrt(real * real + imaginary * imaginary))
-    return magnitudes
+    places = 2j * np.pi / _GABOR_WAVELENGTH * np.arange(-_REACH, _REACH + 1)
+    straight, slanted = (_ENVELOPE * np.exp(places * share) for share in (1, np.sqrt(0.5)))
+
+    def down(taps: np.ndarray) -> list[np.ndarray]:
+        return [correlate_down(image, np.float32(part), 1) for part in (taps.real, taps.imag)]
+
+    def across(tile: np.ndarray, taps: np.ndarray) -> list[np.ndarray]:
+        return [correlate_across(tile, np.float32(part), 1) for part in (taps.real, taps.imag)]
+
+    def magnitude(real: np.ndarray, imaginary: np.ndarray, gain: complex) -> np.ndarray:
+        real = real - mean * np.float32(gain.real)
+        return np.sqrt(real * real + imaginary * imaginary)
+
+    plain = correlate_down(image, _ENVELOPE, 1)
+    mean, gain, slanted_gain = (
+        correlate_across(plain, _ENVELOPE, 1),
+        straight.sum(),
+        slanted.sum() ** 2,
+    )
+    level, upright = (
+        across(plain, straight),
+        [correlate_across(one, _ENVELOPE, 1) for one in down(straight)],
+    )
+    # The two diagonals are made of the same four parts.
+    (a, b), (c, d) = (across(one, slanted) for one in down(slanted))
+    return [
+        magnitude(level[0], level[1], gain),
+        magnitude(a - d, b + c, slanted_gain),
+        magnitude(upright[0], upright[1], gain),
+        magnitude(a + d, c - b, slanted_gain),
+    ]
 
 
 def _main_axes(samples: np.ndarray) -> np.ndarray:

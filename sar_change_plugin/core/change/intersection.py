@@ -76,8 +76,9 @@ def published_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
 
 def robust_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
     """The same four detectors in their robust forms, each judged against its own noise."""
-    *parts, voting = runner.split(MEDIUM, MEDIUM, MEDIUM, MEDIUM, LIGHT)
+    filtering, *parts, voting = runner.split(MEDIUM, *[MEDIUM] * len(_DETECTORS), LIGHT)
     dates = Dates(before, after, _WINDOW, runner)
+    dates.keep(filtering)
     maps, cuts = zip(
         *(dates.robust(index, _WINDOW).automatic(part) for index, part in zip(_DETECTORS, parts))
     )

@@ -9,12 +9,13 @@ import numpy as np
 
 from .._box import bell_mean, box_mean
 from .._checks import check_window
+from .._logarithm import logarithm
 from .._point_targets import without_point_targets
 from .._text import tr
 from ..accuracy import confusion_of
 from ..errors import InputError
 from ..radiometry import to_decibels
-from ..rasters import Lazy, Raster, band_count, class_map, stacked, valid_pixels, windowed
+from ..rasters import Lazy, Raster, band_count, class_map, stack_of, stacked, valid_pixels, windowed
 from ..sampling import sample_blocks
 from ..tiling import Runner, Window
 from ._distances import nearest, project
@@ -95,10 +96,12 @@ def conditioned(features: Raster, names: Sequence[str], window: int, smoothing: 
             return band
         if name.startswith("db4"):
             band = box_mean(np.abs(band), window)
-        return np.log(np.maximum(band - (name == "lacunarity"), 0) + np.float32(1e-3))
+        return logarithm(
+            np.maximum(band - np.float32(name == "lacunarity"), 0) + np.float32(1e-3), 1.0
+        )
 
     def measure(tile: np.ndarray) -> np.ndarray:
-        return np.array([bell_mean(condition(*pair), smoothing) for pair in zip(names, tile)])
+        return stack_of([bell_mean(condition(*pair), smoothing) for pair in zip(names, tile)])
 
     halo = window // 2 + int(smoothing / np.sqrt(2))
     return windowed(measure, features, halo=halo, bands=len(names))

@@ -89,8 +89,8 @@ class Model:
             raise InputError(
                 tr(
                     "The model was trained on {count} bands ({expected}), but the raster has "
-                    "{count2}. Prepare it as the training raster was."
-                ).format(count=len(self.band_names), expected=expected, count2=len(band_names))
+                    "{given}. Prepare it as the training raster was."
+                ).format(count=len(self.band_names), expected=expected, given=len(band_names))
             )
         for number, (own, found) in enumerate(zip(self.band_names, band_names), 1):
             if compare_names and own and found and own.casefold() != found.casefold():
@@ -141,8 +141,8 @@ class Model:
             raise InputError(
                 tr(
                     "The model has format version {version}, from a newer SAR Change; this one "
-                    "reads up to version {version2}. Update the plugin."
-                ).format(version=version, version2=VERSION)
+                    "reads up to version {newest}. Update the plugin."
+                ).format(version=version, newest=VERSION)
             )
         if type(version) is not int or version < 1:
             raise _damaged("it has no valid version")

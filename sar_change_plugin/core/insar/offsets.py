@@ -170,9 +170,9 @@ def _fit(patches: np.ndarray, size: tuple[int, ...], degree: int) -> Warp:
     if len(matched) < min(max(3, len(patches) // 20), len(patches)):
         raise NoMatch(
             tr(
-                "Only {count} of {count2} patches match, so the images cannot be coregistered. "
+                "Only {count} of {total} patches match, so the images cannot be coregistered. "
                 "Check that they show the same ground from the same track, or try larger patches."
-            ).format(count=len(matched), count2=len(patches))
+            ).format(count=len(matched), total=len(patches))
         )
     places, measured = matched[:, :2], matched[:, 2:]
     while degree and len(matched) < 3 * (degree + 1) * (degree + 2) // 2:

@@ -20,9 +20,11 @@ class UnusableReference(InputError):
     def __init__(self, pixel: Pixel, nearest: Pixel) -> None:
         super().__init__(
             tr(
-                "The reference (row {pixel}, column {pixel2}) is not on valid ground. The nearest "
-                "valid pixel is row {nearest}, column {nearest2}."
-            ).format(pixel=pixel[0], pixel2=pixel[1], nearest=nearest[0], nearest2=nearest[1])
+                "The reference (row {row}, column {column}) is not on valid ground. The nearest "
+                "valid pixel is row {nearest_row}, column {nearest_column}."
+            ).format(
+                row=pixel[0], column=pixel[1], nearest_row=nearest[0], nearest_column=nearest[1]
+            )
         )
         self.nearest = nearest
 

@@ -79,12 +79,12 @@ def check_size(size: tuple[int, ...], bytes_per_pixel: int, memory_gb: float) ->
         looks = int(np.ceil(np.sqrt(needed / memory_gb)))
         raise InputError(
             tr(
-                "Unwrapping {size:,} × {size2:,} pixels needs about {needed:.1f} GB of memory "
+                "Unwrapping {columns:,} × {rows:,} pixels needs about {needed:.1f} GB of memory "
                 "({bytes_per_pixel} bytes per pixel), over the limit of {memory_gb:g} GB. Take at "
                 "least {looks} × {looks} more looks, crop the image, or raise the memory limit."
             ).format(
-                size=size[1],
-                size2=size[0],
+                columns=size[1],
+                rows=size[0],
                 needed=needed,
                 bytes_per_pixel=bytes_per_pixel,
                 memory_gb=memory_gb,

@@ -96,19 +96,23 @@ def _blend(target: np.ndarray, first: np.ndarray, second: np.ndarray, share: flo
 def _bilinear(
     image: np.ndarray, rows: np.ndarray, columns: np.ndarray, top: int, left: int
 ) -> np.ndarray:
-    last_row, last_column = image.shape[0] - 1, image.shape[1] - 1
+    last_row, last_column = image.shape[0] - 1.0, image.shape[1] - 1.0
+    flat, width = image.reshape(-1), np.uint64(image.shape[1])
     values = np.empty(len(rows), np.float32)
     for n in range(len(rows)):
         y, x = rows[n] - top, columns[n] - left
-        if not (-_RIM <= y <= last_row + _RIM and -_RIM <= x <= last_column + _RIM):
-            values[n] = np.nan
-            continue
-        y, x = min(max(y, 0.0), float(last_row)), min(max(x, 0.0), float(last_column))
-        row, column = np.uint32(y), np.uint32(x)
-        under, beside = np.uint32(min(row + 1, last_row)), np.uint32(min(column + 1, last_column))
-        down, across = y - row, x - column
-        upper = image[row, column] * (1 - across) + image[row, beside] * across
-        lower = image[under, column] * (1 - across) + image[under, beside] * across
+        under, beside = width, np.uint64(1)
+        if not (0 <= y < last_row and 0 <= x < last_column):
+            if not (-_RIM <= y <= last_row + _RIM and -_RIM <= x <= last_column + _RIM):
+                values[n] = np.nan
+                continue
+            y, x = min(max(y, 0.0), last_row), min(max(x, 0.0), last_column)
+            under, beside = width * np.uint64(y < last_row), np.uint64(x < last_column)
+        row, column = np.int64(y), np.int64(x)
+        down, across = np.float32(y - row), np.float32(x - column)
+        at = np.uint64(row) * width + np.uint64(column)  # unsigned, which spares a test
+        upper = flat[at] + (flat[at + beside] - flat[at]) * across
+        lower = flat[at + under] + (flat[at + under + beside] - flat[at + under]) * across
         value = upper + (lower - upper) * down
         values[n] = value if value == value else image[np.uint32(y + 0.5), np.uint32(x + 0.5)]
     return values

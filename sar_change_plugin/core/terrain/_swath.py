@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
+from .._jit import kernel
 from .._text import tr
 from ..insar.geometry import LIGHT_SPEED
 from ._orbit import Orbit
-from ._sampling import bilinear
 
 _RANGE_STEP, _BEYOND_SWATH = 200.0, 40_000.0  # metres
 _RANGES = 3e5, 3e6
@@ -64,9 +64,8 @@ class Swath:
 
     def pixels_at(self, lines: np.ndarray, ranges: np.ndarray) -> np.ndarray:
         knots, table = self.range_table
-        rows = np.interp(lines, knots, np.arange(len(knots)))
-        columns = np.clip((ranges - self._ranges[0]) / _RANGE_STEP, 0, len(self._ranges) - 1)
-        return bilinear(table, rows, columns)
+        flat = (np.ascontiguousarray(one, float).reshape(-1) for one in (lines, ranges))
+        return _looked_up(table, knots, self._ranges[0], *flat).reshape(np.shape(lines))
 
     @cached_property
     def range_table(self) -> tuple[np.ndarray, np.ndarray]:
@@ -100,3 +99,28 @@ class Swath:
         if not _RANGES[0] < near < far < _RANGES[1]:
             raise ValueError(tr("its slant ranges are not those of a satellite"))
         return np.arange(near - _BEYOND_SWATH, far + _BEYOND_SWATH, _RANGE_STEP)
+
+
+@kernel
+def _looked_up(
+    table: np.ndarray, knots: np.ndarray, nearest: float, lines: np.ndarray, ranges: np.ndarray
+) -> np.ndarray:
+    """Bilinear, and held at the table's edges."""
+    pixels, last = np.empty(len(lines)), table.shape[1] - 1.000001
+    start, end, rate, above, below = np.inf, -np.inf, 0.0, table[0], table[0]
+    for n in range(len(lines)):
+        line, place = lines[n], (ranges[n] - nearest) * (1 / _RANGE_STEP)
+        if not (start <= line <= end and 0 <= place <= last):
+            if np.isnan(line + place):
+                pixels[n] = np.nan
+                continue
+            line, place = min(max(line, knots[0]), knots[-1]), min(max(place, 0.0), last)
+            row = min(max(np.searchsorted(knots, line), 1), len(knots) - 1)
+            start, end, above, below = knots[row - 1], knots[row], table[row - 1], table[row]
+            rate = 1 / (end - start)
+        whole = np.int64(place)
+        left, right, across = np.uint64(whole), np.uint64(whole + 1), place - whole
+        upper = above[left] + (above[right] - above[left]) * across
+        lower = below[left] + (below[right] - below[left]) * across
+        pixels[n] = upper + (lower - upper) * (line - start) * rate
+    return pixels

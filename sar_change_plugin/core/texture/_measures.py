@@ -77,8 +77,9 @@ def brightest(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     radius, counts = window // 2, valid_counts(image, window, window)
     ranks = max(int(_BRIGHTEST_SHARE * window * window + 0.5), 1)
     sums, taken = np.zeros((height, width)), np.empty((height, width))
-    best, carried = np.empty((ranks, width), np.float32), np.empty(width, np.float32)
-    line = np.full(width + 2 * radius, -np.inf, np.float32)
+    # A spare row takes each rank's new values, and then its place: see `_jit`.
+    best, carried = np.empty((ranks + 1, width), np.float32), np.empty((2, width), np.float32)
+    places, line = np.arange(ranks + 1), np.full(width + 2 * radius, -np.inf, np.float32)
     inner = line[radius:]
     for row in range(height):
         best[:] = -np.inf
@@ -89,12 +90,13 @@ def brightest(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
                 inner[x] = value if value == value else -np.inf
                 x += 1
             for shift in range(window):
-                _keep_larger(best[0], line[shift:], carried)
-                for rank in range(1, ranks):
-                    _pass_down(best[rank], carried)
+                for rank in range(ranks):
+                    offered = carried[1 - rank % 2] if rank else line[shift:]
+                    _sort_pair(best[places[ranks]], carried[rank % 2], best[places[rank]], offered)
+                    places[rank], places[ranks] = places[ranks], places[rank]
         _count_brightest(taken[row], counts[row])
         for rank in range(ranks):
-            _add_if_taken(sums[row], best[rank], taken[row], rank)
+            _add_if_taken(sums[row], best[places[rank]], taken[row], rank)
     return quotient(sums, taken, image), quotient(taken, counts, image)
 
 
@@ -107,17 +109,10 @@ def _add_squares(total: np.ndarray, pairs: np.ndarray, one: np.ndarray, other: n
 
 
 @kernel
-def _keep_larger(best: np.ndarray, offered: np.ndarray, displaced: np.ndarray) -> None:
-    for x in range(len(best)):
-        old, new = best[x], offered[x]
-        best[x], displaced[x] = (new if new > old else old), (old if new > old else new)
-
-
-@kernel
-def _pass_down(best: np.ndarray, carried: np.ndarray) -> None:
-    for x in range(len(best)):
-        old, new = best[x], carried[x]
-        best[x], carried[x] = (new if new > old else old), (old if new > old else new)
+def _sort_pair(larger: np.ndarray, smaller: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
+    for x in range(len(larger)):
+        old, new = one[x], other[x]
+        larger[x], smaller[x] = (new if new > old else old), (old if new > old else new)
 
 
 @kernel

@@ -10,7 +10,7 @@ from .._checks import check_window
 from .._text import tr
 from ..errors import InputError
 from ..radiometry import dark_floor, decibels
-from ..rasters import Lazy, Raster, windowed
+from ..rasters import Lazy, Raster, stack_of, windowed
 from ..tiling import Runner
 from ._measures import WAVELET_HALO, brightest, db4_components, mean_and_variance, semivariance
 
@@ -64,7 +64,7 @@ def texture_features(
             )
         if wanted & set(WAVELETS):
             found.update(zip(WAVELETS, db4_components(values)))
-        return np.array([found[name] for name in names])
+        return stack_of([found[name] for name in names])
 
     return windowed(measure, intensity, halo=max(window // 2, WAVELET_HALO), bands=len(names))
 

@@ -125,9 +125,9 @@ def _check(
     if not 0 < limits[1] - limits[0] < np.inf:
         raise InputError(
             tr(
-                "The grey levels would run from {limits:g} to {limits2:g}. Give a minimum under "
+                "The grey levels would run from {low:g} to {high:g}. Give a minimum under "
                 "the maximum, both in the scale that is divided into levels, or leave both empty."
-            ).format(limits=limits[0], limits2=limits[1])
+            ).format(low=limits[0], high=limits[1])
         )
     if not 2 <= levels <= _MOST_LEVELS:
         raise InputError(

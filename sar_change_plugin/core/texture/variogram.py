@@ -62,8 +62,8 @@ def variogram(image: Raster, max_lag: int, runner: Runner) -> Variogram:
     """Half the mean squared difference of all valid pairs at each lag (eq. 11)."""
     if not 1 <= max_lag <= MAX_LAG:
         raise InputError(
-            tr("The largest lag must be from 1 to {max_lag} pixels, not {max_lag2}.").format(
-                max_lag=MAX_LAG, max_lag2=max_lag
+            tr("The largest lag must be from 1 to {most} pixels, not {given}.").format(
+                most=MAX_LAG, given=max_lag
             )
         )
     lags = np.arange(-max_lag, max_lag + 1)

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from sar_change_plugin.core._logarithm import logarithm
 from sar_change_plugin.core.change import _clutter, _outline, _size
 from sar_change_plugin.core.change._packed import Packed
-from sar_change_plugin.core.change._ratio import _quick_decibels, measure_ratio
+from sar_change_plugin.core.change._ratio import measure_ratio
 from sar_change_plugin.core.change._total_variation import denoise
 from sar_change_plugin.core.change._tuning import Tuning
 from sar_change_plugin.core.change.log_ratio import denoised_log_ratio, softened, unchanged_level
@@ -178,4 +179,4 @@ def test_a_rim_is_judged_by_itself_and_not_by_the_ground_beside_it():
 
 def test_the_quick_logarithm():
     ratios = np.append(np.logspace(-30, 30, 9999), np.nan).astype(np.float32)
-    np.testing.assert_allclose(_quick_decibels(ratios), 10 * np.log10(ratios), atol=0.002)
+    np.testing.assert_allclose(logarithm(ratios, 3.0), 3 * np.log(np.float64(ratios)), rtol=1e-6)

@@ -38,7 +38,7 @@ def test_weighting_ignores_features_that_are_only_noise(random):
     assert right[0] < 0.7 < 0.99 < right[1]
 
 
-def test_the_scree_test_reads_table_3_5_as_the_thesis_does():
+def test_the_scree_test_reads_table_3_5_as_published():
     assert (
         clustering.scree_count(np.array([8.1e8, 78810, 6252, 327, 324, 118, 108, 49.2, 34.4])) == 3
     )

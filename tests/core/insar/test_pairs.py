@@ -10,7 +10,7 @@ def taken(name, day, baseline, **more):
     return Acquisition(name, date(2020, 1, 1) + timedelta(day), baseline, SENSORS["ERS"], **more)
 
 
-def test_a_pair_s_figures_and_the_limits_of_the_thesis():
+def test_a_pair_s_figures_and_the_published_limits():
     first = taken("a", 5, 30, doppler=100, footprint=(1, 1, 5, 3))
     second = taken("b", 40, -171, doppler=-175.6, footprint=(2, 2, 9, 9))
     [pair] = assess_pairs([second, first], Limits())
