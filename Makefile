@@ -1,8 +1,14 @@
-PYTHON := .venv/bin/python
+# Debian's QGIS where there is one, and else conda-forge's.
+QGIS ?= $(shell grep -qsx ID=debian /etc/os-release && echo debian || echo conda)
+PYTHON := $(if $(filter conda,$(QGIS)),.conda/python,.venv/bin/python)
 
 .PHONY: setup run test lint mutate bench dist docs clean
 
-setup: .venv/ready
+setup: $(if $(filter conda,$(QGIS)),.conda/ready,.venv/ready)
+
+.conda/ready: pyproject.toml scripts/setup_conda.sh
+	sh scripts/setup_conda.sh
+	touch $@
 
 .venv/ready: pyproject.toml scripts/setup.sh
 	sh scripts/setup.sh

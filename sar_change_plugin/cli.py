@@ -11,6 +11,7 @@ import sys
 import textwrap
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from ._running import algorithm_named, checked
@@ -102,9 +103,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         key: None if value != value else getattr(value, "item", lambda v=value: v)()
         for key, value in results.items()
     }
-    print(
-        json.dumps(plain, indent=1) if as_json else "\n".join(f"{k}: {v}" for k, v in plain.items())
-    )
+    lines = "\n".join(f"{key}: {value}" for key, value in plain.items())
+    with suppress(BrokenPipeError):
+        print(json.dumps(plain, indent=1) if as_json else lines, flush=True)
     return 0
 
 

@@ -14,6 +14,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = "sar_change_plugin"
 
+_PROGRAMS = f"{sys.base_prefix}/bin"
+
 _session: list[object] = []  # never freed: QGIS does not survive the garbage collector
 
 
@@ -24,7 +26,7 @@ class QgisProcess:
         if plugins == ROOT:
             _copy_metadata_into_package()
         # Debian's wrapper script fails where the desktop is installed too.
-        self.program = shutil.which("qgis_process.bin") or "qgis_process"
+        self.program = shutil.which("qgis_process.bin", path=_PROGRAMS) or "qgis_process"
         self.environment = {**qgis_environment(profile), "QGIS_PLUGINPATH": str(plugins)}
         self.environment.update(environment)
         self.call("plugins", "enable", PACKAGE)
@@ -60,15 +62,21 @@ def data_folder() -> Path:
     return Path(os.environ.get("SAR_CHANGE_DATA", ROOT.parent / "shared" / "data")).absolute()
 
 
+def python_path(*first: Path) -> str:
+    """This environment's packages, and PyQGIS where conda keeps it."""
+    folders = *first, sysconfig.get_path("purelib"), f"{sys.prefix}/share/qgis/python"
+    return os.pathsep.join(str(one) for one in folders if os.path.isdir(one))
+
+
 def qgis_environment(profile: Path) -> dict[str, str]:
     profile.mkdir(parents=True, exist_ok=True)
     runtime = profile / "runtime"
     runtime.mkdir(0o700, exist_ok=True)
     return {
         **os.environ,
-        # QGIS embeds the first Python on PATH, and needs Debian's with this environment's packages.
-        "PATH": f"/usr/bin{os.pathsep}{os.environ['PATH']}",
-        "PYTHONPATH": sysconfig.get_path("purelib"),
+        # QGIS embeds the first Python on PATH, and needs its own with this environment's packages.
+        "PATH": f"{_PROGRAMS}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": python_path(),
         "QT_QPA_PLATFORM": "offscreen",
         "QGIS_CUSTOM_CONFIG_PATH": str(profile),
         "XDG_RUNTIME_DIR": str(runtime),

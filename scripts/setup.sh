@@ -35,9 +35,7 @@ fi
 # QGIS, GDAL and numba are built against Debian's NumPy: pip must not replace it.
 /usr/bin/python3 -c "import numpy; print('numpy==' + numpy.__version__)" > .venv/constraints.txt
 .venv/bin/pip install --quiet "pip>=25.1"
-.venv/bin/pip install --quiet --constraint .venv/constraints.txt $groups --editable ".[unwrap,dask]"
-# Only the dependencies are wanted: tests and QGIS load the plugin from the checkout.
-.venv/bin/pip uninstall --quiet --yes sar-change
+.venv/bin/pip install --quiet --constraint .venv/constraints.txt $groups
 
 if [ "${1:-}" = bench ]; then
     # Apart, because MintPy brings its own NumPy.

@@ -16,10 +16,14 @@ cat > .conda/python <<'END'
 #!/usr/bin/env bash
 CONDA_PREFIX=$(cd "$(dirname "$0")" && pwd)
 export CONDA_PREFIX PATH="$CONDA_PREFIX/bin:$PATH"
-for script in "$CONDA_PREFIX"/etc/conda/activate.d/*.sh; do . "$script"; done
+for script in "$CONDA_PREFIX"/etc/conda/activate.d/*.sh; do . "$script" >/dev/null; done
+export PROJ_NETWORK=OFF
 exec python "$@"
 END
 chmod +x .conda/python
+
+# conda's geoids come only with 800 MB of other grids. Without one, a few tests are skipped.
+[ ! -f /usr/share/proj/egm96_15.gtx ] || cp /usr/share/proj/egm96_15.gtx .conda/share/proj/
 
 .conda/python -c "import numpy; print('numpy==' + numpy.__version__)" > .conda/constraints.txt
 .conda/python -m pip install --quiet "pip>=25.1"

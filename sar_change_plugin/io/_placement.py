@@ -117,7 +117,9 @@ def through_points(points: Sequence[Sequence[float]]) -> _Fitted | None:
         return None
     for method in ("GCP_TPS", "GCP_POLYNOMIAL"):
         with suppress(InputError):
-            return _Fitted(holder, method, places)
+            fitted = _Fitted(holder, method, places)
+            if np.isfinite(fitted.to_map(*places.T)).all():  # a new GDAL fails without a word
+                return fitted
     return None
 
 

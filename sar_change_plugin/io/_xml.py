@@ -48,9 +48,7 @@ class Node:
 
     def one(self, path: str) -> Node:
         if not (found := self.all(path)):
-            raise ValueError(
-                tr("it has no {rpartition}").format(rpartition=path.rpartition("/")[2])
-            )
+            raise ValueError(tr("it has no {element}").format(element=path.rpartition("/")[2]))
         return found[0]
 
     def text(self, path: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Callable
 
 from osgeo import gdal
@@ -25,6 +25,15 @@ def cannot_open(path: str, reason: str) -> InputError:
     return InputError(f"{path} {_CANNOT_OPEN.format(reason=reason)}")
 
 
+def reading(name: str) -> AbstractContextManager[None]:
+    """What GDAL fails at within it is put down to that file."""
+    message = tr(
+        "{name} cannot be read ({{reason}}). The file may be truncated or damaged: copy or export "
+        "it again."
+    )
+    return failing_as(message.format(name=name))
+
+
 def open_dataset(path: str) -> gdal.Dataset:
     with failing_as(f"{path} {_CANNOT_OPEN}"):
         dataset = gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
@@ -40,11 +49,13 @@ def open_for_tiles(path: str) -> gdal.Dataset:
 
     They do not always notice a truncated file, so such a file is left to the normal path.
     """
-    with configured(GTIFF_DIRECT_IO="YES"):
-        dataset = open_dataset(path)
-    is_whole = os.path.isfile(path) and os.path.getsize(path) >= _uncompressed_bytes(dataset)
-    if is_whole and dataset.GetDriver().ShortName == "GTiff":
-        return dataset
+    if os.path.isfile(path):
+        with configured(GTIFF_DIRECT_IO="YES"):
+            dataset = open_dataset(path)
+        is_packed = dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE")
+        is_whole = is_packed or os.path.getsize(path) >= _uncompressed_bytes(dataset)
+        if is_whole and dataset.GetDriver().ShortName == "GTiff":
+            return dataset
     return open_dataset(path)
 
 

@@ -11,9 +11,7 @@ from osgeo import gdal
 
 from ..core.tiling import Window
 from ._placement import Affine, Pair, by_rpcs, regridded_rpcs, rpc_number, through_points
-from .crs import crs_of_epsg, full_turn, is_geographic, nearest_turn, reproject, same_crs
-
-__all__ = ["ControlPoint", "Grid", "crs_of_epsg", "reproject", "same_crs"]
+from .crs import crs_of_epsg, full_turn, is_geographic, nearest_turn
 
 # QGIS draws a raster without georeferencing with its top left corner at the origin.
 _PICTURE_TRANSFORM = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)

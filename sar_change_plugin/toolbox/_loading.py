@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsDateTimeRange,
     QgsMapLayer,
     QgsProcessingContext,
@@ -43,6 +44,7 @@ class _Presenter(QgsProcessingLayerPostProcessorInterface):
             layer.loadDefaultStyle()
         if self._own.period not in layer.name():
             layer.setName(f"{layer.name()}, {self._own.period}")
+        keep_own_crs(layer)
         follow_time(layer)
         layer.triggerRepaint()
         loaded, project = self._loaded, context.project()
@@ -68,6 +70,15 @@ def load_when_done(path: str, name: str, context: QgsProcessingContext) -> None:
     if context.project():
         details = QgsProcessingContext.LayerDetails(name, context.project(), name)
         context.addLayerToLoadOnCompletion(path, details)
+
+
+def keep_own_crs(layer: QgsMapLayer) -> None:
+    """Under GDAL 3.12, QGIS gives a GeoPackage's raster the CRS of the vectors beside it."""
+    if isinstance(layer, QgsRasterLayer) and ".gpkg" in layer.source().lower():
+        from ..io.datasets import open_dataset
+
+        if wkt := open_dataset(layer.source().partition("|")[0]).GetProjection():
+            layer.setCrs(QgsCoordinateReferenceSystem.fromWkt(wkt))
 
 
 def band_dates(layer: QgsMapLayer) -> list[date]:

@@ -19,7 +19,7 @@ def maps_with(qgis, counts):
     return {"INPUT": qgis.raster(np.uint8([mapped])), "TRUTH": qgis.raster(np.uint8([truth]))}
 
 
-def test_accuracy_reproduces_the_thesis_table_3_8(qgis):
+def test_accuracy_reproduces_table_3_8(qgis):
     results = qgis.run(
         "accuracy", "REPORT", **maps_with(qgis, [[4850, 28, 122], [25, 3105, 370], [56, 360, 1084]])
     )

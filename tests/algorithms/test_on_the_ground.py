@@ -47,7 +47,7 @@ def only_polygon(path):
 
 def reported(path):
     found = re.findall(r'">([\d,.]+) ha', Path(path).read_text("utf-8"))
-    return [float(text.replace(",", "")) * 1e4 for text in found]
+    return [float(text.replace(",", "")) * 1e4 for text in found if text != "0"]
 
 
 def test_a_wide_area(qgis, random):

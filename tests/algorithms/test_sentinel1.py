@@ -2,10 +2,11 @@
 
 import re
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import gdal
+from osgeo import gdal, osr
 from scipy import ndimage
 
 from scripts import geolocation
@@ -16,6 +17,10 @@ from tests.support import kappa
 
 SHAPE = 300, 360
 GEOID = 45.5  # EGM96 at the made-up product, within a metre
+needs_geoid = pytest.mark.skipif(
+    not any(any(Path(one).glob("*egm96_15.*")) for one in osr.GetPROJSearchPaths()),
+    reason="PROJ has no geoid",
+)
 
 
 def plain(folder, beta0=0.1, **options):
@@ -56,6 +61,7 @@ def test_spots_lie_on_esas_geolocation_grid(qgis, data, name):
         assert max(geolocation.tie_errors(qgis.run, product, every, with_dem=with_dem)) < 6
 
 
+@needs_geoid
 def test_rome_beside_orfeo_toolbox_and_sarsen(qgis, data):
     pixels, decibels = geolocation.beside_peers(qgis.run, data / "sentinel1/rome")
     assert np.nanpercentile(np.abs(pixels), 99) < 0.5
@@ -187,6 +193,7 @@ def test_noise_is_removed_without_bias(qgis, random):
     assert np.nanmean(kept) == pytest.approx(1e-3 + 900 / 500**2, rel=0.02)
 
 
+@needs_geoid
 def test_every_form_of_a_dem(qgis):
     product = made_up(qgis.folder).write([spot(150, 180)])
     place = product.places(150, 180, 500)
@@ -232,9 +239,12 @@ def test_a_missing_geoid_is_never_ignored(qgis, monkeypatch):
         GEOID=level_dem(qgis.folder / "geoid.tif", product.places(0, 0, 0), 31),
     )
     assert "31 m above" in qgis.log
+    prepare(qgis, product, **ridge(qgis, product, lambda s: np.where(s < 600, np.nan, 0))[0])
+    assert "No geoid is installed" in qgis.warnings
 
 
 @pytest.mark.parametrize(("height", "is_sea"), [(0, True), (600, False)])
+@needs_geoid
 def test_ground_that_the_dem_lacks(qgis, height, is_sea):
     product = made_up(qgis.folder, height=height).write(
         [(0, 0, np.full(SHAPE, 100)), spot(150, 100)]

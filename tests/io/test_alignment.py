@@ -5,7 +5,8 @@ from osgeo import gdal
 from sar_change_plugin.core.errors import InputError
 from sar_change_plugin.core.simulation.backscatter import flood_pair
 from sar_change_plugin.core.tiling import Runner
-from sar_change_plugin.io.grid import ControlPoint, Grid, crs_of_epsg
+from sar_change_plugin.io.crs import crs_of_epsg
+from sar_change_plugin.io.grid import ControlPoint, Grid
 from sar_change_plugin.io.reading.alignment import align, interpolated
 from sar_change_plugin.io.reading.image import Image
 from scripts.rasters import UTM, read, write

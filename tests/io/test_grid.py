@@ -7,7 +7,8 @@ from osgeo import gdal
 from sar_change_plugin.core.tiling import Window
 from sar_change_plugin.io._geometries import onto_pixels
 from sar_change_plugin.io.areas import pixel_areas
-from sar_change_plugin.io.grid import ControlPoint, Grid, crs_of_epsg
+from sar_change_plugin.io.crs import crs_of_epsg
+from sar_change_plugin.io.grid import ControlPoint, Grid
 from sar_change_plugin.io.reading.alignment import align
 from sar_change_plugin.io.reading.image import Image
 from tests.places import box, equal_area, reference, rpc_place, with_control_points, with_rpcs

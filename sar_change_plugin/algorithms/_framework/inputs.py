@@ -18,7 +18,7 @@ from ...core.radiometry import Scale
 from ...core.rasters import Raster
 from ...core.tiling import Runner
 from ...io.grid import Grid
-from ...io.log import Log
+from ...io.log import Log, Quiet
 from ...io.needs import Need
 from ...io.reading import belonging, pairing, series
 from ...io.reading.alignment import align, interpolated
@@ -42,16 +42,6 @@ _BAND_OF = {
     **dict.fromkeys(("AFTER", "SECONDARY", "DEFO_SECONDARY"), "AFTER_BAND"),
     "TOPO_SECONDARY": "TOPO_BAND",
 }
-
-
-class _Quiet:
-    def __init__(self, log: Log) -> None:
-        self._log = log
-
-    def info(self, message: str) -> None:
-        self._log.info(message)
-
-    warning = info
 
 
 class Inputs:
@@ -174,18 +164,18 @@ class Inputs:
 
     def aligned(self, *images: Image, is_usual: bool = False) -> list[Image]:
         """On the first one's grid, cut to their overlap. is_usual: as for `on_grid_of`."""
-        return align(list(images), _Quiet(self._log) if is_usual else self._log)
+        return align(list(images), Quiet(self._log) if is_usual else self._log)
 
     def on_grid_of(self, main: Image, other: Image, *, is_usual: bool = False) -> Image:
         """On the whole of the main image's grid, with nodata where `other` does not reach.
 
         is_usual: it seldom comes on that grid, so resampling it is worth no warning.
         """
-        return align([main, other], _Quiet(self._log) if is_usual else self._log, crop=False)[1]
+        return align([main, other], Quiet(self._log) if is_usual else self._log, crop=False)[1]
 
     def smoothly_on(self, main: Image, other: Image) -> Raster:
         """As `on_grid_of`, but interpolated: for heights, angles and the like."""
-        return interpolated(other, main, _Quiet(self._log))
+        return interpolated(other, main, Quiet(self._log))
 
     def check_covers(self, main: Image, other: Image, consequence: str) -> None:
         """Warn if much of the main image's data lies where `other` has none."""

@@ -92,7 +92,7 @@ def threshold() -> list[p.Definition]:
             p.number(
                 "DEVIATIONS",
                 tr("n (standard deviations)"),
-                tr("For the mean + n rule. The thesis uses 0.7 to 1.4."),
+                tr("For the mean + n rule. Chamundeeswari (2009) uses 0.7 to 1.4."),
                 1,
                 0,
                 100,

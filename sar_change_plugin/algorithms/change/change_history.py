@@ -54,9 +54,9 @@ class ChangeHistory(Algorithm):
                 tr("Method"),
                 tr(
                     "The votes are those of 'Change by vote of four detectors', and give the "
-                    "thesis's cumulative map. The omnibus test finds weaker change in long "
-                    "series, and with it the seasons. Only 'Detect change' uses the next two "
-                    "settings."
+                    "cumulative map of Chamundeeswari (2009). The omnibus test finds weaker change "
+                    "in long series, and with it the seasons. Only 'Detect change' uses the next "
+                    "two settings."
                 ),
                 (
                     tr("Detect change"),

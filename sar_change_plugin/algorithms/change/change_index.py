@@ -69,8 +69,8 @@ class ChangeIndex(Algorithm):
                     tr("Compute on"),
                     tr(
                         "By default no index depends on calibration. The other two give the "
-                        "printed formula: Welikanna and Tamura use logarithms, the thesis "
-                        "intensity."
+                        "printed formula: Welikanna and Tamura use logarithms, Chamundeeswari "
+                        "(2009) intensity."
                     ),
                     (tr("What suits the index"), tr("Intensity"), tr("Log intensity")),
                 ),

@@ -33,7 +33,9 @@ class WeibullChange(Algorithm):
     )
 
     def declare(self) -> list[p.Definition]:
-        limit_help = tr("A block at or above this limit is change. The default is the thesis's.")
+        limit_help = tr(
+            "A block at or above this limit is change. The default is from Chamundeeswari (2009)."
+        )
         return [
             *radar.pair(),
             p.choice(
@@ -67,7 +69,12 @@ class WeibullChange(Algorithm):
                     _NO_LIMIT,
                 ),
                 p.integer(
-                    "BLOCK", tr("Block size (pixels)"), tr("The thesis uses 5 to 10."), 5, 3, 64
+                    "BLOCK",
+                    tr("Block size (pixels)"),
+                    tr("Chamundeeswari (2009) uses 5 to 10."),
+                    5,
+                    3,
+                    64,
                 ),
                 p.choice(
                     "DISTANCE",
@@ -91,7 +98,7 @@ class WeibullChange(Algorithm):
                     "DISTRIBUTIONS",
                     tr("Comparison of distributions"),
                     tr(
-                        "χ² of five distributions for each of the thesis's four measures, on the "
+                        "χ² of five distributions for each of the four published measures, on the "
                         "changed and the unchanged pixels of the change map. Lower fits better."
                     ),
                 )

@@ -217,9 +217,7 @@ def unfit_terrain(job: Job, image: Image) -> Raster:
     # Right-looking radars look east on their way north.
     is_north_up = dem.grid.transform and dem.grid.transform[1] > 0
     ways = (
-        {"ascending": (1,), "descending": (-1,)}
-        if is_north_up and layer.producer != "NISAR"
-        else {}
+        {"ascending": (1,), "descending": (-1,)} if is_north_up and not layer.may_look_left else {}
     )
     unfit = unfit_for_water(
         dem.raster,

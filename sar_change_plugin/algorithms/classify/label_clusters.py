@@ -92,7 +92,7 @@ class LabelClusters(Algorithm):
                     tr("Ranges"),
                     tr(
                         "A cluster or group gets the first label whose ranges hold it. "
-                        "These are the thesis's."
+                        "These are from Chamundeeswari (2009)."
                     ),
                     headers,
                     _PUBLISHED_RANGES,

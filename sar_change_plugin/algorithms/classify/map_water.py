@@ -70,7 +70,7 @@ class MapWater(Algorithm):
         grid, wanted = images[0].grid, job.outputs.wanted
         job.outputs.expect("OUTPUT", grid, "uint8")
         surveying, judging, counting, writing, tracing = job.runner.split(
-            LIGHT, HEAVY, MEDIUM, LIGHT + HEAVY * wanted("CONFIDENCE"), MEDIUM * wanted("POLYGONS")
+            LIGHT, HEAVY, MEDIUM, LIGHT, MEDIUM * wanted("POLYGONS")
         )
         (margin, _, has_levels), sizes = judge_water(job, images, surveying), pixel_areas(grid)
         if not has_levels:
@@ -80,7 +80,10 @@ class MapWater(Algorithm):
                     "scene that is all water looks the same: calibrate it, or take a wider area."
                 )
             )
-        classes = stored(water_classes(margin), judging)
+        if wanted("CONFIDENCE"):
+            classes = water_classes(margin := stored(margin, judging))
+        else:
+            classes = stored(water_classes(margin), judging)
         tally = Tally.of(classes, sizes, counting)
         legend = styles.Classes({0: (tr("Land"), styles.VEIL), 1: (tr("Water"), styles.BLUE)})
         products = {

@@ -46,7 +46,13 @@ class PcaKMeans(Algorithm):
             _parameters.clusters(),
             texture.smoothing(21),
             *p.advanced(
-                p.choice("FEATURE_SET", tr("Feature set"), tr("The thesis's sets."), _SETS, 7),
+                p.choice(
+                    "FEATURE_SET",
+                    tr("Feature set"),
+                    tr("The sets of Chamundeeswari (2009)."),
+                    _SETS,
+                    7,
+                ),
                 p.optional(
                     p.raster(
                         "FEATURES",
@@ -76,8 +82,8 @@ class PcaKMeans(Algorithm):
                     "COMPONENTS",
                     tr("Number of components (0 for the scree test)"),
                     tr(
-                        "The thesis keeps 3. The scree test keeps more if the plot levels off "
-                        "later."
+                        "Chamundeeswari (2009) keeps 3. The scree test keeps more if the plot "
+                        "levels off later."
                     ),
                     3,
                     0,

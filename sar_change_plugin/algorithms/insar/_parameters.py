@@ -94,7 +94,7 @@ def estimation_window(default: int) -> list[p.Definition]:
 
 
 def min_coherence() -> p.Definition:
-    help = tr("Ground with less becomes nodata. The thesis uses 0.3.")
+    help = tr("Ground with less becomes nodata. Chamundeeswari (2009) uses 0.3.")
     return p.number("MIN_COHERENCE", tr("Least coherence (0 to 1)"), help, 0.3, 0, 1)
 
 
@@ -154,7 +154,7 @@ def flip_sign() -> p.Definition:
 
 
 def subsidence_limits() -> list[p.Definition]:
-    help = tr("For the classes. The defaults are the thesis's, for one year.")
+    help = tr("For the classes. The defaults are those of Chamundeeswari (2009), for one year.")
     return p.advanced(
         p.number("MEDIUM_FROM", tr("Medium subsidence from (mm)"), help, 4, 0, 1e6),
         p.number("HIGH_FROM", tr("High subsidence from (mm)"), help, 10, 0, 1e6),

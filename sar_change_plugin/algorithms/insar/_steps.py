@@ -38,13 +38,19 @@ SUBSIDENCE = styles.Classes(
 
 
 def log_mean_coherence(job: Job, pair: str, mean: float) -> None:
-    """Never a warning: many pairs that serve well have less than the thesis asks for."""
+    """Never a warning: many pairs that serve well have less than the published limit."""
     from ...core.insar.coherence import SUITABLE_COHERENCE
 
     message = (
-        tr("{pair}: mean coherence {mean:.2f}, over the {limit} that the thesis asks of a pair.")
+        tr(
+            "{pair}: mean coherence {mean:.2f}, over the {limit} that Chamundeeswari (2009) asks "
+            "of a pair."
+        )
         if mean > SUITABLE_COHERENCE
-        else tr("{pair}: mean coherence {mean:.2f}, short of the {limit} that the thesis asks for.")
+        else tr(
+            "{pair}: mean coherence {mean:.2f}, short of the {limit} that Chamundeeswari (2009) "
+            "asks for."
+        )
     )
     job.log.info(message.format(pair=pair, mean=mean, limit=SUITABLE_COHERENCE))
 

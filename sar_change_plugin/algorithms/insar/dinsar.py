@@ -82,7 +82,10 @@ class Dinsar(Algorithm):
                 p.flag(
                     "SCALE_TOPOGRAPHY",
                     tr("Scale the topographic phase by the baselines"),
-                    tr("The thesis does not, which is right only if the two baselines are equal."),
+                    tr(
+                        "Chamundeeswari (2009) does not, which is right only if the two baselines "
+                        "are equal."
+                    ),
                     True,
                 ),
                 _parameters.slant_range(),

@@ -65,7 +65,10 @@ class SelectPairs(Algorithm):
             p.number(
                 "MAX_BASELINE",
                 tr("Longest baseline (m)"),
-                tr("The thesis uses 200, and allows 1,000 for fine beams. L band bears more, too."),
+                tr(
+                    "Chamundeeswari (2009) uses 200, and allows 1,000 for fine beams. L band bears "
+                    "more, too."
+                ),
                 200,
                 0,
                 1e5,

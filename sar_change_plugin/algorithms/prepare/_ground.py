@@ -139,6 +139,13 @@ def _with_heights(
     sea = np.zeros(ground.lattice.shape)
     if path:
         sea = geoid.geoid_heights(path, ground.longitude, ground.latitude)
+    elif np.isnan(known).any():
+        job.log.warning(
+            tr(
+                "No geoid is installed, so where the DEM lacks the sea, its level is unknown and "
+                "what lies on it may be up to 150 m off. Give one as {geoid}."
+            ).format(geoid=job.label("GEOID"))
+        )
     job.log.info(
         tr("The DEM's heights are taken to be above the ellipsoid.")
         if is_ellipsoidal

@@ -79,8 +79,8 @@ class Calibrate(Algorithm):
                     "CONSTANT",
                     tr("ERS: calibration constant K (factor)"),
                     tr(
-                        "It depends on the processing centre. The default is that of the thesis's "
-                        "data."
+                        "It depends on the processing centre. The default is that of "
+                        "Chamundeeswari's (2009) data."
                     ),
                     889201,
                     1e-6,

@@ -24,7 +24,9 @@ def neighbourhood() -> p.Definition:
 
 
 def feature_window() -> p.Definition:
-    return p.window(5, tr("In which each measure is taken. The thesis finds 5 best."), largest=31)
+    return p.window(
+        5, tr("In which each measure is taken. Chamundeeswari (2009) finds 5 best."), largest=31
+    )
 
 
 def feature_domain() -> p.Definition:
@@ -53,8 +55,8 @@ def rules(help: str) -> list[p.Definition]:
         p.window(
             5,
             tr(
-                "The thesis despeckles first, and gives no size. 1 is for an image that is "
-                "filtered already."
+                "Chamundeeswari (2009) despeckles first, and gives no size. 1 is for an image that "
+                "is filtered already."
             ),
             "LEE_WINDOW",
             tr("As published: Lee filter (pixels, odd)"),

@@ -69,7 +69,8 @@ class ExampleData(Algorithm):
         _write_houses(job, seed)
 
     def _write(self, job: Job, scene: dict[str, Example], number: int, runner: Runner) -> None:
-        from ...io.grid import Grid, crs_of_epsg
+        from ...io.crs import crs_of_epsg
+        from ...io.grid import Grid
         from .._framework.outputs import Product
 
         products = {}

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 from osgeo import gdal
 
-from ...core._text import tr
-from .._gdal import failing_as
-from ..datasets import files_of, open_dataset
+from ..datasets import files_of, open_dataset, reading
 from ..grid import Grid
 from .description import Description, Storage, split_subdataset
 
@@ -16,12 +14,7 @@ _RGB = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand)
 
 def bands_of(path: str, dataset: gdal.Dataset | None = None) -> list[Description]:
     dataset = dataset or open_dataset(path)
-    with failing_as(
-        tr(
-            "{path} cannot be read ({{reason}}). The file may be truncated or damaged: copy or "
-            "export it again."
-        ).format(path=path)
-    ):
+    with reading(path):
         grid, files, shared = Grid.of(dataset), files_of(path, dataset), dataset.GetMetadata()
         bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]
         roles = [band.GetColorInterpretation() for band in bands]

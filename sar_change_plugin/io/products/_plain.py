@@ -105,8 +105,7 @@ def as_real_part(layer: Description, imaginary: Description) -> Description:
 
 
 def _with_quantity(layer: Description, quantity: Quantity) -> Description:
-    origins = {fact: origin for fact, origin in layer.origins.items() if fact != "quantity"}
-    return replace(layer, origins=origins).knowing(Evidence.NAME, "its name", quantity=quantity)
+    return layer.without_quantity().knowing(Evidence.NAME, "its name", quantity=quantity)
 
 
 def _from_metadata(layer: Description) -> Description:

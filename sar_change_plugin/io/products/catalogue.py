@@ -2,7 +2,7 @@
 
 Every module of `producers` is asked. Its `describe(layers)` gets the bands of one file, and returns
 them with what it knows. If GDAL cannot open its products as one raster, it also has `unpack(path)`,
-which returns their layers, or nothing for another's file.
+which returns their layers, or nothing for another's file; for HDF5 and NetCDF, `unpack_tree(tree)`.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from ..datasets import cannot_open, is_folder, names_in, open_dataset
 from . import _plain, producers
 from ._bands import bands_of
 from .description import Description, split_subdataset
+from .producers._hdf import Tree
 
 MOST_MEMBERS = 100_000
 
@@ -55,8 +56,11 @@ def _described(path: str, name: str) -> list[Description]:
 
 def _unpacked(path: str) -> list[Description]:
     file, variable = split_subdataset(path)
-    unpackers = (producer.unpack for producer in _producers() if hasattr(producer, "unpack"))
-    layers: list[Description] = next(filter(None, (unpack(file) for unpack in unpackers)), [])
+    ways = {"unpack": file, "unpack_tree": Tree(file)}
+    found = (
+        getattr(one, way)(ways[way]) for one in _producers() for way in ways if hasattr(one, way)
+    )
+    layers: list[Description] = next(filter(None, found), [])
     if not variable:
         return layers
     chosen = [layer for layer in layers if split_subdataset(layer.path)[1] == variable]

@@ -108,6 +108,7 @@ class Description:
     path: what GDAL opens. name: the band's. files: those on disk that it rests on.
     rank: of several forms of one layer in a product, the lowest is used.
     companions: files beside it that belong to it.
+    is_filed_apart: its image keeps each band in a file of its own, in one folder.
     """
 
     path: str = ""
@@ -121,6 +122,7 @@ class Description:
     rank: int = 0
     imaginary: Description | None = None
     companions: tuple[str, ...] = ()
+    is_filed_apart: bool = False
     origins: Mapping[str, Origin] = field(default_factory=dict)
 
     quantity: Quantity | None = None
@@ -140,6 +142,8 @@ class Description:
     nodata: float | None = None  # as stored, besides the file's own tag
     is_calibrated: bool | None = None
     zeros_are_data: bool | None = None
+    grows_with_range: bool | None = None  # a length that keeps the sign of the phase
+    may_look_left: bool | None = None
 
     def knowing(self, evidence: Evidence, source: str, **facts: Any) -> Description:
         """With those facts that are not None, and not known as well already."""
@@ -155,6 +159,10 @@ class Description:
         """As `knowing`, for what a producer's own layout or header says."""
         known = self.knowing(Evidence.PRODUCER, source, **facts)
         return replace(known, producer=self.producer or producer)
+
+    def without_quantity(self) -> Description:
+        origins = {fact: origin for fact, origin in self.origins.items() if fact != "quantity"}
+        return replace(self, quantity=None, origins=origins)
 
     def evidence_for(self, fact: str) -> int:
         return self.origins[fact].evidence if fact in self.origins else 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import re
 from contextlib import suppress
 from datetime import date, time
@@ -27,7 +28,7 @@ _MONTH_NAME = re.compile(
 )
 _SHORT_PAIR = re.compile(r"(?<!\d)(\d{6})[-_](\d{6})(?!\d)")
 _OVER_MIDNIGHT = re.compile(r"(\d{8}T235\d{3}Z?)[-_]\d{8}T000\d{3}", re.IGNORECASE)
-_UNITS = {
+SPELLINGS = {
     Unit.RADIANS: "rad radian radians",
     Unit.DEGREES: "deg degree degrees",
     Unit.METRES: "m metre metres meter meters",
@@ -110,7 +111,9 @@ def scale_in(text: str) -> Scale | None:
 
 
 def unit_in(text: str) -> Unit | None:
-    return next((unit for unit, all in _UNITS.items() if text.strip().lower() in all.split()), None)
+    return next(
+        (unit for unit, all in SPELLINGS.items() if text.strip().lower() in all.split()), None
+    )
 
 
 def number_in(text: object, low: float, high: float) -> float | None:
@@ -134,6 +137,12 @@ def wavelength_at(frequency: object, hertz: float = 1) -> float | None:
     """`hertz` is the unit of the frequency."""
     number = number_in(frequency, 1.5e8 / hertz, 6e10 / hertz)
     return LIGHT_SPEED / (number * hertz) if number else None
+
+
+def element_in(markup: str, name: str) -> str:
+    """The text of the first such XML element, for headers that are not worth parsing."""
+    found = re.search(f"<{name}>([^<]*)", markup)
+    return html.unescape(found[1]).strip() if found else ""
 
 
 def items_in(text: str, separator: str) -> dict[str, str]:

@@ -130,8 +130,8 @@ def read_acquisitions(
         )
     if unknown:
         log.warning(
-            tr("No preset for {sorted}: the chosen sensor's values are used.").format(
-                sorted=", ".join(sorted(unknown))
+            tr("No preset for {sensors}: the chosen sensor's values are used.").format(
+                sensors=", ".join(sorted(unknown))
             )
         )
     return acquisitions

@@ -12,8 +12,9 @@ from ...core.errors import InputError
 from ...core.multilook import MAX_LOOKS, multilook
 from ...core.rasters import Lazy, Raster, cropped, placed, read
 from ...core.tiling import Window, whole
-from ..grid import Grid, reproject, same_crs
-from ..log import Log
+from ..crs import reproject, same_crs
+from ..grid import Grid
+from ..log import Log, Quiet
 from .image import Image
 
 _ROUNDING = 0.01  # pixels; less than this over a whole scene is noise in the geotransform
@@ -21,13 +22,6 @@ _TIE = 1e-4  # pixels; a centre on the line between two pixels always goes the s
 _LATTICE = 32  # pixels between exactly reprojected points; those between are interpolated
 _LARGEST_READ = 2048**2
 _MOST_TOLD = 4
-
-
-class _Silent:
-    def info(self, message: str) -> None:
-        pass
-
-    warning = info
 
 
 class _Brief:
@@ -57,11 +51,7 @@ def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
     brief = _Brief(log)
     layers += [_place(image, first, brief) for image in images[1:]]
     if brief.unsaid:
-        log.info(
-            tr("{brief_unsaid} more are brought onto that grid likewise.").format(
-                brief_unsaid=brief.unsaid
-            )
-        )
+        log.info(tr("{count} more are brought onto that grid likewise.").format(count=brief.unsaid))
     area = layers[0][1]
     for image, (_, covered) in zip(images, layers):
         common = area.overlap(covered)
@@ -76,11 +66,11 @@ def align(images: list[Image], log: Log, *, crop: bool = True) -> list[Image]:
     if area.shape != first.grid.shape:
         log.warning(
             tr(
-                "The inputs cover different ground. Using their overlap: {area_shape} × "
-                "{area_shape2} of the {grid_columns} × {grid_rows} pixels of {first_name}."
+                "The inputs cover different ground. Using their overlap: {columns} × "
+                "{rows} of the {grid_columns} × {grid_rows} pixels of {first_name}."
             ).format(
-                area_shape=area.shape[1],
-                area_shape2=area.shape[0],
+                columns=area.shape[1],
+                rows=area.shape[0],
                 grid_columns=first.grid.columns,
                 grid_rows=first.grid.rows,
                 first_name=first.name,
@@ -100,7 +90,7 @@ def on_grid(image: Image, first: Image, log: Log) -> Raster:
 
 def interpolated(image: Image, first: Image, log: Log) -> Raster:
     """`on_grid` for what varies smoothly, such as heights or angles: bilinear."""
-    align([first, image], _Silent(), crop=False)  # refuses what lies elsewhere
+    align([first, image], Quiet(), crop=False)  # refuses what lies elsewhere
     grid, target = image.grid, first.grid
     if not (grid.transform and target.transform) or whole_pixel_offset(grid, target) is not None:
         return on_grid(image, first, log)

@@ -138,15 +138,15 @@ def check_same_pair(phase: Image, coherence: Image, log: Log) -> None:
     if own and other and set(own) != set(other):
         log.warning(
             tr(
-                "{coherence_name} is of {other} to {other2}, but {phase_name} is of {own} to "
-                "{own2}. Give the same pair's coherence."
+                "{coherence_name} is of {start} to {end}, but {phase_name} is of {own_start} to "
+                "{own_end}. Give the same pair's coherence."
             ).format(
                 coherence_name=coherence.name,
-                other=other[0],
-                other2=other[1],
+                start=other[0],
+                end=other[1],
                 phase_name=phase.name,
-                own=own[0],
-                own2=own[1],
+                own_start=own[0],
+                own_end=own[1],
             )
         )
 
@@ -174,13 +174,13 @@ def check_scales(images: Sequence[Image], log: Log) -> None:
         if other := next((one for one in linear if one.scale is not image.scale), None):
             log.warning(
                 tr(
-                    "{image_name} looks like {scale_value}, but {other_name} is read as "
-                    "{scale_value2}. If they were exported alike, set 'Scale'."
+                    "{image_name} looks like {scale}, but {other_name} is read as "
+                    "{other_scale}. If they were exported alike, set 'Scale'."
                 ).format(
                     image_name=image.name,
-                    scale_value=image.scale.value,
+                    scale=image.scale.value,
                     other_name=other.name,
-                    scale_value2=other.scale.value,
+                    other_scale=other.scale.value,
                 )
             )
             return

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -35,10 +35,7 @@ def check_uncalibrated(image: Image, sample: list[np.ndarray]) -> None:
 def check_table_fits(path: Path, image: Image) -> None:
     header, layer = read_text(path).partition("</adsHeader>")[0], image.description
 
-    def item(name: str) -> str:
-        found = re.search(f"<{name}>([^<]*)", header)
-        return found[1].strip() if found else ""
-
+    item = partial(names.element_in, header)
     days = names.dates_in(f"{item('startTime')} {item('stopTime')}")
     start = names.time_in(item("startTime"))
     is_raw = layer.producer == "Sentinel-1"

@@ -49,7 +49,7 @@ class Product:
     def fitting(self, need: Need) -> list[Description]:
         """The best that it has; if nothing fits, all of it, for the check to say so."""
         layers = [layer for layer in self.layers if not layer.storage.is_alpha] or list(self.layers)
-        if need is Need.FEATURES and layers[0].producer != "SNAP":
+        if need is Need.FEATURES and not layers[0].is_filed_apart:
             images = [layer for layer in layers if layer.quantity is Quantity.BACKSCATTER]
             is_package = any(layer.path != layers[0].path for layer in layers)
             return images if images and is_package else layers
@@ -83,7 +83,7 @@ class Product:
             layer
             for layer in among
             if not any(layer.path == one.path for one in chosen)
-            and not (layer.producer == "SNAP" and layer.folder == first.folder)
+            and not (layer.is_filed_apart and layer.folder == first.folder)
             and (layer.polarisation == first.polarisation or not first.polarisation)
         ]
         if rivals:
@@ -115,8 +115,8 @@ class Product:
         if len(paths) == 1:
             return None
         shared = os.path.commonprefix(paths)
-        is_snap = all(layer.producer == "SNAP" for layer in self.layers)
-        return max(shared.rfind(mark) for mark in ("/\\:" if is_snap else "/\\:_")) + 1
+        are_bands = all(layer.is_filed_apart for layer in self.layers)
+        return max(shared.rfind(mark) for mark in ("/\\:" if are_bands else "/\\:_")) + 1
 
     def name_of(self, layer: Description) -> str:
         parts = 1 + (layer.imaginary is not None)

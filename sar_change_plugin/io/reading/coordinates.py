@@ -51,16 +51,16 @@ class ByRasters:
         if not self._looks:
             raise InputError(
                 tr(
-                    "The image has {size} × {size2} pixels, the longitudes {longitude_shape} × "
-                    "{longitude_shape2} and the latitudes {latitude_shape} × {latitude_shape2}. "
+                    "The image has {columns} × {rows} pixels, the longitudes {x_columns} × "
+                    "{x_rows} and the latitudes {y_columns} × {y_rows}. "
                     "Give those of the whole image, before or after its multilooking."
                 ).format(
-                    size=size[1],
-                    size2=size[0],
-                    longitude_shape=longitude.shape[1],
-                    longitude_shape2=longitude.shape[0],
-                    latitude_shape=latitude.shape[1],
-                    latitude_shape2=latitude.shape[0],
+                    columns=size[1],
+                    rows=size[0],
+                    x_columns=longitude.shape[1],
+                    x_rows=longitude.shape[0],
+                    y_columns=latitude.shape[1],
+                    y_rows=latitude.shape[0],
                 )
             )
         self._both, self._size = (longitude, latitude), size

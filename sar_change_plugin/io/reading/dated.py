@@ -167,8 +167,11 @@ def _of_dates(layers: Sequence[Description], given: Given, name: str) -> list[De
             ).format(name=name)
         )
     # A displacement since one date belongs to its second; of unnamed bands, the first counts.
+    is_period = len({one.pair for one in found}) == 1 < len({one.date for one in found})
     dated = [
-        replace(one, date=max(one.pair)) if one.pair and one.unit in METRES else one
+        replace(one, date=max(one.pair))
+        if one.pair and one.unit in METRES and not is_period
+        else one
         for one in found
     ]
     return list({(one.path, one.date, one.polarisation): one for one in dated[::-1]}.values())[::-1]

@@ -63,9 +63,9 @@ def read_delays(reader: Reader, givens: Sequence[Given], days: Sequence[date]) -
     if not sources:
         raise InputError(
             tr(
-                "None of the delays is of a date of the pairs ({days} to {days2}). Order them for "
+                "None of the delays is of a date of the pairs ({first} to {last}). Order them for "
                 "those dates, in UTC."
-            ).format(days=days[0], days2=days[-1])
+            ).format(first=days[0], last=days[-1])
         )
     return {day: _delay(reader, source) for day, source in sources.items()}
 

@@ -117,9 +117,8 @@ class _Mosaic:
     ) -> None:
         self._layer, self._lock = layers[0], threading.Lock()
         self._unreadable = tr(
-            "The DEM {layers_file_name} cannot be read ({{reason}}). It may be truncated: download "
-            "it again."
-        ).format(layers_file_name=layers[0].file_name)
+            "The DEM {name} cannot be read ({{reason}}). It may be truncated: download it again."
+        ).format(name=layers[0].file_name)
         self._unit = metres_per_height(layers[0].grid.crs, layers[0].storage.unit)
         t, coarsening = layers[0].grid.affine, int(metres / _spacing(layers[0]))
         with failing_as(self._unreadable):
@@ -164,11 +163,10 @@ class _Mosaic:
         with self._lock, failing_as(self._unreadable):
             band = self._dataset.GetRasterBand(1)
             stored, nodata = read_band(band, area, np.float32, (*shape,)), band.GetNoDataValue()
+        nodata = np.nan if nodata is None else nodata
         unit = self._unit
         with np.errstate(over="ignore"):
-            heights = (stored * np.float32(storage.gain) + np.float32(storage.offset)) * np.float32(
-                unit
-            )
+            heights = stored * np.float32(storage.gain * unit) + np.float32(storage.offset * unit)
         heights[~((heights > _LIMITS[0]) & (heights < _LIMITS[1])) | (stored == nodata)] = np.nan
         for low, high in storage.nodata_ranges:
             heights[(heights >= low * unit) & (heights <= high * unit)] = np.nan

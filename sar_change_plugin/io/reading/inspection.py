@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ..needs import Need
-from ..products.description import Description, Quantity
+from ..products.description import Description, Evidence, Quantity
 from . import unnamed
 from .decoding import EmptyLayer
 from .given import Given
@@ -38,7 +38,7 @@ def examined(reader: Reader, given: Given, layer: Description) -> Description:
 
 def main_layer(layers: list[Description]) -> Description:
     """What a product was made for: an interferogram's amplitude is only its by-product."""
-    stated = [layer for layer in layers if layer.evidence_for("quantity") > 1]
+    stated = [layer for layer in layers if layer.evidence_for("quantity") > Evidence.PIXELS]
     found = (layer for quantity in _MAIN for layer in stated if layer.quantity is quantity)
     return next(found, layers[0])
 

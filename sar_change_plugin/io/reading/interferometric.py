@@ -18,6 +18,7 @@ from .given import Zeros
 from .image import Image
 
 METRES = {Unit.METRES: 1.0, Unit.CENTIMETRES: 1e-2, Unit.MILLIMETRES: 1e-3}
+_LEAST_PIXELS = 400
 _LEAST_RADIANS = 0.25  # the noise of real phase spans more
 _TO_DEGREES = {
     Unit.RADIANS: np.degrees,
@@ -61,7 +62,7 @@ def read_unwrapped(decoder: Decoder, layer: Description, name: str) -> Image:
     image = decoder.values(real(layer, name), name)
     sample = decoder.sample(image)
     if layer.unit in METRES:
-        is_towards = layer.quantity is not Quantity.UNWRAPPED_PHASE and layer.producer != "PyRate"
+        is_towards = layer.quantity is not Quantity.UNWRAPPED_PHASE and not layer.grows_with_range
         image = _taken_for(image, Quantity.DISPLACEMENT if is_towards else Quantity.UNWRAPPED_PHASE)
         return replace(image, raster=pointwise(np.negative, image.raster)) if is_towards else image
     if layer.quantity is Quantity.DISPLACEMENT:
@@ -109,7 +110,12 @@ def _check_is_unwrapped(
         )
     elif not (layer.quantity or layer.unit or "unw" in layer.file_name.lower()):
         values = np.concatenate(sample, axis=None)
-        if 0 < np.nanmax(values) - np.nanmin(values) < _LEAST_RADIANS and _is_noisy(sample):
+        is_wide = np.isfinite(values).sum() >= _LEAST_PIXELS  # a scrap of any phase varies little
+        if (
+            is_wide
+            and 0 < np.nanmax(values) - np.nanmin(values) < _LEAST_RADIANS
+            and _is_noisy(sample)
+        ):
             decoder.log.warning(
                 tr(
                     "{name} varies so little that it may be in metres, but is read as radians. If "

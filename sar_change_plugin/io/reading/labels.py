@@ -122,9 +122,8 @@ def missing_crs(has_crs: Mapping[str, bool]) -> str:
     if not names:
         return ""
     return tr(
-        "{names} {names2} no CRS. Assign the right one with 'Assign projection', or georeference "
-        "it."
-    ).format(names=" and ".join(names), names2="has" if len(names) == 1 else "have")
+        "{names} {have} no CRS. Assign the right one with 'Assign projection', or georeference it."
+    ).format(names=" and ".join(names), have="has" if len(names) == 1 else "have")
 
 
 @contextmanager

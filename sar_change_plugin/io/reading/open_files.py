@@ -9,13 +9,11 @@ from functools import lru_cache
 import numpy as np
 from osgeo import gdal
 
-from ...core._text import tr
 from ...core.errors import Cancelled
 from ...core.rasters import Lazy
 from ...core.tiling import Window
 from .._arrays import read_band
-from .._gdal import failing_as
-from ..datasets import open_for_tiles
+from ..datasets import open_for_tiles, reading
 from ..products.description import Description, Storage
 
 # Systems allow a process as few as 256, and a raster can hold two.
@@ -66,6 +64,8 @@ class OpenFiles:
                 stored, masks = self._read(layer, window)
             with np.errstate(over="ignore"):
                 pixels = stored.astype(dtype, copy=False)
+            if not (ranges or masks) and np.isfinite(pixels).all():
+                return pixels
             nodata = ~np.isfinite(pixels)
             for low, high in ranges:
                 nodata |= _between(stored, low, high)
@@ -91,11 +91,7 @@ class OpenFiles:
 
     def _read(self, layer: Description, window: Window) -> tuple[np.ndarray, list[np.ndarray]]:
         dataset = self._dataset(layer.path)
-        unreadable = tr(
-            "{layer_file_name} cannot be read ({{reason}}). The file may be truncated or damaged: "
-            "copy or export it again."
-        ).format(layer_file_name=layer.file_name)
-        with failing_as(unreadable):
+        with reading(layer.file_name):
             bands = [dataset.GetRasterBand(layer.band)]
             if layer.storage.masked:
                 bands.append(bands[0].GetMaskBand())

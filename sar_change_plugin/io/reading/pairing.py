@@ -116,8 +116,7 @@ def _following(reader: Reader, given: Given, need: Need, earlier: Sequence[Choic
         lead.polarisation and len(layers) == 1 and layers[0].polarisation == lead.polarisation
     )
     band = None if is_matched else earlier[0].given.band
-    choice = reader.choose(replace(given, band=band), need, layers)
-    return choice._replace(given=replace(given, band=band))
+    return reader.choose(replace(given, band=band), need, layers)
 
 
 def _alike(layers: list[Description], lead: Description) -> list[Description]:

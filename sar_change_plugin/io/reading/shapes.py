@@ -122,7 +122,9 @@ def _point_in(polygon: ogr.Geometry) -> ogr.Geometry:
 
 
 def _store(shapes: Iterable[tuple[ogr.Geometry, int]]) -> ogr.DataSource:
-    store = ogr.GetDriverByName("Memory").CreateDataSource("")
+    store = ogr.GetDriverByName(
+        "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"
+    ).CreateDataSource("")
     layer = store.CreateLayer("shapes")
     layer.CreateField(ogr.FieldDefn("value", ogr.OFTInteger))
     for geometry, value in shapes:

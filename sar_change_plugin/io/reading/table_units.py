@@ -6,6 +6,9 @@ import math
 import re
 import unicodedata
 
+from ..products.description import Unit
+from ..products.names import SPELLINGS
+
 Units = dict[str, float]  # each spelling's size in the first unit
 
 
@@ -14,11 +17,11 @@ def _spelt(*sizes: tuple[str, float]) -> Units:
 
 
 LENGTH = _spelt(
-    ("m metre metres meter meters", 1),
+    (SPELLINGS[Unit.METRES], 1),
     ("km kilometre kilometres kilometer kilometers", 1e3),
     ("dm", 0.1),
-    ("cm centimetre centimetres centimeter centimeters", 1e-2),
-    ("mm millimetre millimetres millimeter millimeters", 1e-3),
+    (SPELLINGS[Unit.CENTIMETRES], 1e-2),
+    (SPELLINGS[Unit.MILLIMETRES], 1e-3),
     ("ft foot feet", 0.3048),
     ("yd yard yards", 0.9144),
     ("mi mile miles", 1609.344),
@@ -26,7 +29,7 @@ LENGTH = _spelt(
 FREQUENCY = _spelt(
     ("hz hertz 1/s", 1), ("khz kilohertz", 1e3), ("mhz megahertz", 1e6), ("ghz gigahertz", 1e9)
 )
-ANGLE = _spelt(("deg degree degrees ° o", 1), ("rad radian radians", 180 / math.pi))
+ANGLE = _spelt((f"{SPELLINGS[Unit.DEGREES]} ° o", 1), (SPELLINGS[Unit.RADIANS], 180 / math.pi))
 SHARE = _spelt(("fraction ratio 0-1 0..1 0to1", 1), ("% percent pct 0-100", 0.01))
 TIME = _spelt(("d day days", 1), ("yr year years", 365.25))
 

@@ -79,8 +79,7 @@ def without_false_claim(
     values = [np.where(block < -90, 0, block) for block in sample]  # untagged fill
     if not sample or _appearance.is_fraction(values):
         return layer
-    origins = {fact: origin for fact, origin in layer.origins.items() if fact != "quantity"}
-    return replace(layer, quantity=None, origins=origins)
+    return layer.without_quantity()
 
 
 def is_colour_picture(decoder: Decoder, product: Product, layer: Description) -> bool:

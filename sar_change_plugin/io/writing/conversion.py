@@ -119,8 +119,8 @@ def _compare(original: gdal.Dataset, copy: gdal.Dataset, runner: Runner) -> None
     grid, bands = Grid.of(original), original.RasterCount
     if copy.RasterCount != bands:
         raise InputError(
-            tr("it would have {copy_rastercount} bands, not {bands}").format(
-                copy_rastercount=copy.RasterCount, bands=bands
+            tr("it would have {count} bands, not {bands}").format(
+                count=copy.RasterCount, bands=bands
             )
         )
     if not _same_place(grid, Grid.of(copy)):

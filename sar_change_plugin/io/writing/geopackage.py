@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain, count
@@ -19,6 +21,7 @@ _SQLITE_SIGNATURE = b"SQLite format 3\0"
 # The tables of the format itself, and those in which QGIS keeps styles and projects.
 _RESERVED_PREFIXES = ("gpkg", "rtree_", "sqlite_")
 _RESERVED_NAMES = ("layer_styles", "qgis_projects")
+_UNOPENED = tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.")
 
 
 def is_geopackage(path: Path) -> bool:
@@ -69,11 +72,7 @@ def unclaimed_name(path: Path, fields: Iterable[str]) -> str:
     if not is_geopackage(path):
         return path.stem
     as_released = [name for name in fields if name != "area_ha"]
-    with failing_as(
-        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
-            path=path
-        )
-    ):
+    with failing_as(_UNOPENED.format(path=path)):
         store = _open(path, gdal.OF_READONLY)
         layers = map(store.GetLayer, range(store.GetLayerCount()))
         others = {
@@ -91,11 +90,7 @@ def unclaimed_raster_name(path: Path) -> str:
 
 def raster_source(path: Path, layer: str) -> str:
     """What opens a raster. A bare path does so only while it is the file's only one."""
-    with failing_as(
-        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
-            path=path
-        )
-    ):
+    with failing_as(_UNOPENED.format(path=path)):
         alone = len(raster_names(_open(path, gdal.OF_READONLY))) == 1
     return str(path) if alone else f"GPKG:{path}:{layer}"
 
@@ -105,11 +100,7 @@ def holds_raster(path: Path, layer: str) -> bool:
 
 
 def _kinds(path: Path) -> dict[str, str]:
-    with failing_as(
-        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
-            path=path
-        )
-    ):
+    with failing_as(_UNOPENED.format(path=path)):
         contents = query(
             _open(path, gdal.OF_READONLY),
             "SELECT name, coalesce(data_type, '') FROM sqlite_master LEFT JOIN gpkg_contents "
@@ -121,7 +112,8 @@ def _kinds(path: Path) -> dict[str, str]:
 def _taken_from_rasters(path: Path) -> set[str]:
     """The names of everything but the rasters that this plugin wrote."""
     taken = set(_kinds(path))
-    with suppress(InputError), failing_as("{reason}"):
+    # A new GDAL notes one raster's metadata in the side file as that of all.
+    with suppress(InputError), failing_as("{reason}"), configured(GDAL_PAM_ENABLED="NO"):
         for name in raster_names(_open(path, gdal.OF_READONLY)):
             raster = gdal.OpenEx(str(path), gdal.OF_RASTER, ["GPKG"], [f"TABLE={name}"])
             if raster and raster.GetMetadataItem(ALGORITHM_KEY):
@@ -135,11 +127,7 @@ def _first_free(path: Path, others: set[str]) -> str:
 
 
 def layer_count(path: Path) -> int:
-    with failing_as(
-        tr("{path} cannot be opened ({{reason}}). Repair it, or choose another file.").format(
-            path=path
-        )
-    ):
+    with failing_as(_UNOPENED.format(path=path)):
         return _open(path, gdal.OF_READONLY).GetLayerCount()
 
 
@@ -176,11 +164,26 @@ def replacing_layer(path: Path, source: Path) -> Iterator[None]:
             raise
         finally:
             with suppress(InputError), failing_as(unwritable):
+                getattr(store, "Close", dict)()  # a traceback may hold it, and with it the lock
                 del store
-    if rasters and Path(f"{path}.aux.xml").exists():  # it serves the other rasters too, so it stays
-        with suppress(InputError), failing_as("{reason}"):
-            if raster := gdal.Open(raster_source(path, rasters[0])):
-                raster.ClearStatistics()
+    if rasters:
+        _forget_statistics(path, rasters[0])
+
+
+def _forget_statistics(path: Path, raster: str) -> None:
+    """The side file serves the other rasters too, so only this one's part goes."""
+    notes = Path(f"{path}.aux.xml")
+    with suppress(InputError, OSError, UnicodeError):
+        if notes.exists() and raster_source(path, raster) == str(path):
+            notes.unlink()
+        elif notes.exists():
+            parts = re.split(
+                r'(?s)(<Subdataset name="[^"]*">.*?</Subdataset>)', notes.read_text("utf-8")
+            )
+            own = f'<Subdataset name="{raster}">'
+            notes.write_text(
+                "".join(one for one in parts if not html.unescape(one).startswith(own)), "utf-8"
+            )
 
 
 def _copy_layer(source: gdal.Dataset, store: gdal.Dataset) -> None:

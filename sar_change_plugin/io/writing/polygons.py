@@ -88,6 +88,8 @@ def _trace(raster_path: Path, traced_path: Path, runner: Runner) -> None:
         gdal.Polygonize(band, band.GetMaskBand(), layer, 0, callback=on_progress)
     finally:
         if runner.cancelled():
+            gdal.ErrorReset()
+            layer.RollbackTransaction()
             raise Cancelled
     layer.CommitTransaction()
 

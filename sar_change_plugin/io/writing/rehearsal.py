@@ -17,7 +17,8 @@ import numpy as np
 from ...core._text import tr
 from ...core.errors import InputError
 from ...core.tiling import Runner, Window, whole
-from ..grid import Grid, crs_of_epsg
+from ..crs import crs_of_epsg
+from ..grid import Grid
 from .conversion import convert, pixels_of_vrt
 from .formats import driver_for
 from .raster_writer import NODATA, Encoding, RasterWriter

@@ -47,9 +47,8 @@ class Staging:
             except OSError as error:
                 raise InputError(
                     tr(
-                        "Nothing can be written in {target_parent} ({error_strerror}). Choose "
-                        "another folder."
-                    ).format(target_parent=target.parent, error_strerror=error.strerror)
+                        "Nothing can be written in {folder} ({reason}). Choose another folder."
+                    ).format(folder=target.parent, reason=error.strerror)
                 ) from None
             self._folders[target] = folder
         return self._folders[target] / target.name
@@ -109,9 +108,9 @@ def _move(staged: Path, final: Path, undo: ExitStack) -> None:
     except OSError as error:
         raise InputError(
             tr(
-                "{final} cannot be replaced ({error_strerror}). Remove it from the project and "
+                "{final} cannot be replaced ({reason}). Remove it from the project and "
                 "close it in other programs, or choose another name."
-            ).format(final=final, error_strerror=error.strerror)
+            ).format(final=final, reason=error.strerror)
         ) from None
     if not backup.exists():
         undo.callback(_restore, final, None)

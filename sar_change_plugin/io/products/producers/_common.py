@@ -9,8 +9,8 @@ from typing import Any
 
 from ....core.insar.geometry import SENSORS
 from ....core.radiometry import Scale
+from ...crs import crs_of_epsg
 from ...datasets import exists
-from ...grid import crs_of_epsg
 from ..description import Description, Quantity, Unit
 
 Facts = dict[str, Any]

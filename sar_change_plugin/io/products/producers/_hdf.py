@@ -11,7 +11,7 @@ from osgeo import gdal
 
 from ....core.errors import InputError
 from ..._gdal import failing_as
-from ...grid import crs_of_epsg
+from ...crs import crs_of_epsg
 from .._bands import bands_of
 from ..description import Description
 

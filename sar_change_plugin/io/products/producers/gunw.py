@@ -30,12 +30,11 @@ _LAYERS: dict[str, common.Facts] = {
 }
 
 
-def unpack(path: str) -> list[Description]:
-    tree = Tree(path)
+def unpack_tree(tree: Tree) -> list[Description]:
     present = [name for name in _LAYERS if name in tree.arrays(_DATA)]
     if not present:
         return []
-    named = _NAME.search(os.path.basename(path))
+    named = _NAME.search(os.path.basename(tree.path))
     granules = [
         tree.text(f"science/radarMetaData/inputSLC/{role}/L1InputGranules")
         for role in ("reference", "secondary")
@@ -51,17 +50,17 @@ def unpack(path: str) -> list[Description]:
     layers = [
         layer.made_by("ARIA GUNW", "the GUNW layout", **_LAYERS[name], **facts)
         for name in present
-        for layer in bands_of(f'NETCDF:"{path}":/{_DATA}/{name}')
+        for layer in bands_of(f'NETCDF:"{tree.path}":/{_DATA}/{name}')
     ]
     angles = {**facts, "quantity": Quantity.INCIDENCE, "unit": Unit.DEGREES, "nodata": 0}
-    found = _incidence(path, tree) if _CUBE.issubset(tree.arrays(_GEOMETRY)) else []
+    found = _incidence(tree) if _CUBE.issubset(tree.arrays(_GEOMETRY)) else []
     return layers + [one.made_by("ARIA GUNW", "the GUNW layout", **angles) for one in found]
 
 
-def _incidence(path: str, tree: Tree) -> list[Description]:
+def _incidence(tree: Tree) -> list[Description]:
     """A coarse cube has the angles at several heights; this is its level nearest the sea."""
     with suppress(InputError):
-        levels = bands_of(f'NETCDF:"{path}":/{_GEOMETRY}/incidenceAngle')
+        levels = bands_of(f'NETCDF:"{tree.path}":/{_GEOMETRY}/incidenceAngle')
         heights = np.abs(tree.numbers(f"{_GEOMETRY}/heightsMeta"))
         level = levels[int(heights.argmin()) if len(heights) == len(levels) else 0]
         return [common.in_degrees(level)] if level.grid.transform else []

@@ -22,8 +22,8 @@ _PAIR_LAYERS: dict[str, common.Facts] = {
 _NAMED_PAIR = re.compile(r"(\d{8})T\d{6}_\d{8}T\d{6}_(\d{8})T\d{6}_\d{8}T\d{6}")
 
 
-def unpack(path: str) -> list[Description]:
-    tree, layers = Tree(path), []
+def unpack_tree(tree: Tree) -> list[Description]:
+    layers = []
     for root in (f"science/{band}" for band in ("LSAR", "SSAR")):
         for kind in sorted({"GCOV", "GSLC", "GUNW"} & set(tree.groups(root))):
             acquisition = _acquisition(tree, root, kind)
@@ -74,6 +74,7 @@ def _acquisition(tree: Tree, root: str, kind: str) -> common.Facts:
         "date": names.first_of(names.dates_in(start)),
         "time": names.time_in(start),
         "pair": pair,
+        "may_look_left": True,
         "direction": names.direction_in(item("orbitPassDirection")),
         "track": names.track_in(item("trackNumber")),
         "incidence": tree.typical_angle(f"{root}/{kind}/metadata/radarGrid/incidenceAngle"),

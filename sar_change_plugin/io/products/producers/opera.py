@@ -28,8 +28,7 @@ def describe(layers: list[Description]) -> list[Description]:
     ]
 
 
-def unpack(path: str) -> list[Description]:
-    tree = Tree(path)
+def unpack_tree(tree: Tree) -> list[Description]:
     arrays = tree.arrays("data")
     if "x_coordinates" not in arrays:
         return []

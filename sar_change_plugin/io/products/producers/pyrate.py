@@ -25,4 +25,6 @@ def describe(layers: list[Description]) -> list[Description]:
         facts = {"quantity": Quantity.UNWRAPPED_PHASE if kind else None, "unit": unit}
     else:
         facts = common.AUXILIARY if kind else {}
-    return [layer.made_by("PyRate", "PyRate's tags", **facts) for layer in layers]
+    return [
+        layer.made_by("PyRate", "PyRate's tags", grows_with_range=True, **facts) for layer in layers
+    ]

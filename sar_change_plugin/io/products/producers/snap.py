@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import os
 import re
 import struct
@@ -89,7 +88,7 @@ def _with_header(layers: list[Description], header: str) -> list[Description]:
             pair=names.pair_of(dates),
             polarisation=names.polarisation_in(layer.name),
         )
-        layer = _scaled(_placed(layer, header), info)
+        layer = replace(_scaled(_placed(layer, header), info), is_filed_apart=True)
         described.append(
             layer.made_by("SNAP", "SNAP's header", **_band(layer, info), **acquisition)
         )
@@ -101,13 +100,13 @@ def _band_infos(header: str) -> dict[str, str]:
         part.partition("</Spectral_Band_Info>")[0]
         for part in header.split("<Spectral_Band_Info>")[1:]
     )
-    return {_element(info, "BAND_NAME"): info for info in infos}
+    return {names.element_in(info, "BAND_NAME"): info for info in infos}
 
 
 def _band(layer: Description, info: str) -> common.Facts:
-    unit, facts = _element(info, "PHYSICAL_UNIT").lower(), {}
-    if _element(info, "NO_DATA_VALUE_USED") == "true":
-        facts["nodata"] = names.number_in(_element(info, "NO_DATA_VALUE"), -1e39, 1e39)
+    unit, facts = names.element_in(info, "PHYSICAL_UNIT").lower(), {}
+    if names.element_in(info, "NO_DATA_VALUE_USED") == "true":
+        facts["nodata"] = names.number_in(names.element_in(info, "NO_DATA_VALUE"), -1e39, 1e39)
     if layer.name.lower().startswith("unw_"):
         return {**facts, **common.UNWRAPPED}
     if layer.name.lower().startswith("displacement"):
@@ -127,7 +126,7 @@ def _acquisition(header: str) -> common.Facts:
         "time": names.time_in(item("first_line_time")),
         "direction": names.direction_in(item("PASS")),
         "track": names.track_in(item("REL_ORBIT")),
-        "wavelength": names.wavelength_at(item("radar_frequency").removesuffix("99999.0"), 1e6),
+        "wavelength": names.wavelength_at(item("radar_frequency"), 1e6),
         "incidence": (near + far) / 2 if near and far else None,
         "is_calibrated": item("abs_calibration_flag") == "1" or None,
     }
@@ -135,8 +134,8 @@ def _acquisition(header: str) -> common.Facts:
 
 def _placed(layer: Description, header: str) -> Description:
     """The ENVI header of a band can name only UTM and longitude and latitude."""
-    crs = _element(header, "WKT")
-    terms = _element(header, "IMAGE_TO_MODEL_TRANSFORM").split(",")
+    crs = names.element_in(header, "WKT")
+    terms = names.element_in(header, "IMAGE_TO_MODEL_TRANSFORM").split(",")
     numbers = [n for n in (names.number_in(term, -1e9, 1e9) for term in terms) if n is not None]
     has_own = layer.grid.crs and not layer.grid.crs.startswith(("LOCAL_CS", "ENGCRS"))
     if has_own or len(numbers) != 6 or not crs.startswith(("PROJCS", "GEOGCS")):
@@ -148,20 +147,15 @@ def _placed(layer: Description, header: str) -> Description:
 
 
 def _scaled(layer: Description, info: str) -> Description:
-    gain = names.number_in(_element(info, "SCALING_FACTOR"), -1e30, 1e30) or 1
-    offset = names.number_in(_element(info, "SCALING_OFFSET"), -1e30, 1e30) or 0
-    if _element(info, "LOG10_SCALED") == "true":
-        per_bel = 20 if _element(info, "PHYSICAL_UNIT") == "amplitude" else 10
+    gain = names.number_in(names.element_in(info, "SCALING_FACTOR"), -1e30, 1e30) or 1
+    offset = names.number_in(names.element_in(info, "SCALING_OFFSET"), -1e30, 1e30) or 0
+    if names.element_in(info, "LOG10_SCALED") == "true":
+        per_bel = 20 if names.element_in(info, "PHYSICAL_UNIT") == "amplitude" else 10
         gain, offset = per_bel * gain, per_bel * offset
         layer = layer.knowing(Evidence.PRODUCER, "SNAP's header", scale=Scale.DB)
     if (gain, offset) == (1, 0):
         return layer
     return replace(layer, storage=replace(layer.storage, gain=gain, offset=offset))
-
-
-def _element(text: str, name: str) -> str:
-    found = re.search(rf"<{name}>([^<]*)", text)
-    return html.unescape(found[1]).strip() if found else ""
 
 
 def _tiff_header(path: str) -> str:
