@@ -7,6 +7,7 @@ from dask.distributed import Client
 
 from sar_change_plugin.core.simulation.backscatter import flood_pair
 from scripts.headless import ROOT
+from scripts.rasters import read
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +27,13 @@ def test_the_recipes_give_what_the_plugin_gives(qgis, recipes, random):
     names = [[str(qgis.folder / f"{n}{date}.npy") for date in "ab"] for n in range(3)]
     for name, image in zip(np.ravel(names), np.concatenate(scenes)):
         np.save(name, image)
-    for found, (before, after) in zip(recipes["map_all"](np.load, names), scenes):
+    for found, (before, after) in zip(recipes["map_all"](names), scenes):
         expected = qgis.pixels("detectchange", BEFORE=qgis.raster(before), AFTER=qgis.raster(after))
         np.testing.assert_array_equal(found, expected)
+
+
+def test_the_other_examples_find_their_change(recipes, examples, tmp_path):
+    assert recipes["darker"].sum() == pytest.approx(50 * 50, rel=0.05)
+    pair = examples / "flood_before.tif", examples / "flood_after.tif"
+    expected = (read(examples / "flood_truth.tif") > 0).mean()
+    assert recipes["changed_share"](*pair, tmp_path / "a.tif") == pytest.approx(expected, rel=0.1)

@@ -2,6 +2,7 @@
 
 import ast
 import configparser
+import json
 import os
 import re
 import shutil
@@ -106,7 +107,13 @@ def test_the_tests_that_the_methods_page_cites_exist():
 def test_texts_can_be_translated():
     from sar_change_plugin.core._text import CONTEXT
 
-    assert "Detect change (recommended)" in write_translation.texts()
+    texts = "\n".join(write_translation.texts())
+    for of_a_dialog_of_core_and_of_io in (
+        "Detect change",
+        "must have one size",
+        "nothing but nodata",
+    ):
+        assert of_a_dialog_of_core_and_of_io in texts
     assert f"<name>{CONTEXT}</name>" in write_translation.linguist_file()
 
 
@@ -163,3 +170,7 @@ def test_pip_installs_a_working_core_and_plugin(tmp_path, examples, route):
         "detectchange", OUTPUT=tmp_path / "a.tif", **pair
     )
     assert kappa(read(results["OUTPUT"]), read(examples / "flood_truth.tif")) > 0.9
+    words = "--before", pair["BEFORE"], "--after", pair["AFTER"], "--output", "b.tif", "--json"
+    outside = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
+    printed = json.loads(call(site / "bin/sar-change", "detectchange", *words, **outside))
+    assert (read(printed["OUTPUT"]) == read(results["OUTPUT"])).all()

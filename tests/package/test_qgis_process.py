@@ -12,7 +12,7 @@ import pytest
 from osgeo import ogr
 
 from sar_change_plugin.core._dependencies import install_advice
-from scripts.headless import ROOT, QgisProcess, qgis_environment
+from scripts.headless import ROOT, QgisProcess, python_path, qgis_environment
 from scripts.rasters import read
 from tests.cases import ALL
 from tests.support import find, is_optional, kappa
@@ -28,8 +28,10 @@ def test_only_the_essentials_are_needed(qgis, qgis_process, cases, algorithm):
 
 
 def test_make_run(tmp_path, data):
+    qgis = "conda" if Path(sys.prefix, "conda-meta").is_dir() else "debian"
+
     def make_run(*arguments):
-        command = ["make", "run", f"OUTPUT_FOLDER={tmp_path}", *arguments]
+        command = ["make", "run", f"QGIS={qgis}", f"OUTPUT_FOLDER={tmp_path}", *arguments]
         return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
 
     assert f"{tmp_path}/report.html" in make_run().stdout
@@ -128,7 +130,7 @@ def test_broken_packages_are_named_with_their_remedy(qgis, cases, tmp_path):
     broken.mkdir()
     for name in ("numba", "sklearn", "pywt", "whirlwind"):
         (broken / f"{name}.py").write_text("raise SystemError('built for another NumPy')")
-    process = QgisProcess(tmp_path / "profile", PYTHONPATH=str(broken))
+    process = QgisProcess(tmp_path / "profile", PYTHONPATH=python_path(broken))
     listed = process.call("list").stdout
     assert all(f"sarchange:{name}\t" in listed for name in ALL)
     assert (
