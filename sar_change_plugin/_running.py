@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import logging
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -43,7 +44,15 @@ def checked(algorithm: Algorithm, parameters: Mapping[str, Any]) -> dict[str, An
             algorithm=algorithm.name(), name=name
         )
         raise InputError(message + _nearest(name, map(str.lower, known)))
-    return {name.upper(): _plain(known[name.upper()], value) for name, value in parameters.items()}
+    values = {
+        name.upper(): _plain(known[name.upper()], value) for name, value in parameters.items()
+    }
+    for name, one in known.items():
+        if values.get(name) and one.needs and not values.get(one.needs):
+            raise InputError(
+                tr("{output} needs {input}. Give it too.").format(output=name, input=one.needs)
+            )
+    return values
 
 
 def _plain(definition: Definition, value: Any) -> Any:
@@ -55,11 +64,12 @@ def _plain(definition: Definition, value: Any) -> Any:
         return [_plain(definition, item) for item in value]
     if value is None:
         return None
+    text = str(value).lower()
+    if definition.kind != "enum" or text.isdigit():
+        return value
     options = [option.lower() for option in definition.options]
-    is_named = (
-        definition.kind == "enum" and str(value).lower() in options and not str(value).isdigit()
-    )
-    return options.index(str(value).lower()) if is_named else value
+    begun = [n for n, option in enumerate(options) if re.match(rf"{re.escape(text)}\b", option)]
+    return options.index(text) if text in options else begun[0] if len(begun) == 1 else value
 
 
 def _nearest(name: str, known: Iterable[str]) -> str:

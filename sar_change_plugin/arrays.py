@@ -1,12 +1,13 @@
 """The main methods, for NumPy arrays, masked arrays and xarray's DataArrays. It needs no GDAL.
 
-Images are (rows, columns) of linear power, with NaN or a mask for nodata. A result is of the kind
-of the first image: masked where it has no data, or with that image's coordinates. In plain class
-maps, nodata is 255. For images that do not fit in memory, `core` has the same methods by tiles.
+Images are (rows, columns) of linear power, with NaN, a mask or areas of zeros for nodata. A
+result has the images' coordinates, or is masked if one of them is. In class maps, nodata is 255.
+For images that do not fit in memory, `core` has the same methods by tiles.
 """
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,6 +49,8 @@ def detect_change(
     """
     from .core.change import detect
 
+    if getattr(earlier, "ndim", 0) == 2:
+        earlier = [earlier]
     old, new, *others = wrapping.dates(before, after, *earlier)
     found = detect.detect_change(
         old,
@@ -58,7 +61,7 @@ def detect_change(
         sizes=False,
         earlier=[*zip(*others)],
     )
-    return wrapping.like(before, found.classes)
+    return wrapping.like(found.classes, before, after)
 
 
 def map_water(co_polarised: Any, cross_polarised: Any = None) -> Any:
@@ -76,7 +79,7 @@ def map_water(co_polarised: Any, cross_polarised: Any = None) -> Any:
     if not 1e-4 < np.nanmedian(images[0]) < 3:
         raise InputError("The image is not calibrated power, which this function needs.")
     bands = [*map(Band, images, (CO_POLARISED, CROSS_POLARISED))][::-1]
-    return wrapping.like(co_polarised, water_classes(water_margin(bands)))
+    return wrapping.like(water_classes(water_margin(bands)), co_polarised, cross_polarised)
 
 
 def map_flood(before: Any, after: Any, *, min_pixels: int = 30) -> Any:
@@ -97,7 +100,9 @@ def map_flood(before: Any, after: Any, *, min_pixels: int = 30) -> Any:
     window = speckle_window(to_decibels(new[0], runner), runner)
     evidence = _evidence.by_the_scene(old, new, window, runner).evidence
     return wrapping.like(
-        before, _mapping.map_flood(evidence, _mapping.Knowledge(), runner, min_pixels).classes
+        _mapping.map_flood(evidence, _mapping.Knowledge(), runner, min_pixels).classes,
+        before,
+        after,
     )
 
 
@@ -111,7 +116,7 @@ def despeckle(image: Any, window: int = 7, looks: float | None = None) -> Any:
     from .core.speckle import estimate_looks, lee_filter
 
     [power] = wrapping.powers(image)
-    return wrapping.like(image, lee_filter(power, window, looks or estimate_looks(power, Runner())))
+    return wrapping.like(lee_filter(power, window, looks or estimate_looks(power, Runner())), image)
 
 
 def multilook(image: Any, rows: int, columns: int) -> Any:
@@ -122,10 +127,15 @@ def multilook(image: Any, rows: int, columns: int) -> Any:
     """
     from .core import multilook as core
 
-    means = core.multilook(wrapping.images(image)[0], rows, columns)
+    [values] = wrapping.images(image)
+    if rows % 1 or columns % 1:
+        raise InputError(f"Looks must be whole numbers, not {rows} × {columns}.")
+    if wrapping.looks_like_decibels(values):
+        warnings.warn("If the image is in decibels, average its linear power.", stacklevel=2)
+    means = core.multilook(values, int(rows), int(columns))
     if wrapping.has_coordinates(image):
         image = image.coarsen(dict(zip(image.dims, (rows, columns))), boundary="pad").mean()
-    return wrapping.like(image, means)
+    return wrapping.like(means, image)
 
 
 def coherence(reference: Any, secondary: Any, window: int = 5) -> Any:
@@ -140,7 +150,9 @@ def coherence(reference: Any, secondary: Any, window: int = 5) -> Any:
     pair = wrapping.images(reference, secondary)
     if not all(one.dtype.kind == "c" for one in pair):
         raise InputError("Coherence needs two complex images.")
-    return wrapping.like(reference, core.interfere(pair[0], pair[1], (window, window)).coherence)
+    return wrapping.like(
+        core.interfere(pair[0], pair[1], (window, window)).coherence, reference, secondary
+    )
 
 
 def unwrap(phase: Any, coherence: Any = None, looks: float = 8) -> Any:
@@ -154,7 +166,9 @@ def unwrap(phase: Any, coherence: Any = None, looks: float = 8) -> Any:
 
     own, *weights = wrapping.images(phase, *([] if coherence is None else [coherence]))
     return wrapping.like(
-        phase, unwrapping.unwrap(own, next(iter(weights), None), Runner(), looks=looks).phase
+        unwrapping.unwrap(own, next(iter(weights), None), Runner(), looks=looks).phase,
+        phase,
+        coherence,
     )
 
 
@@ -166,4 +180,7 @@ def displacement(phase: Any, wavelength: float = 0.05546576) -> Any:
     """
     from .core.insar.displacement import line_of_sight
 
-    return wrapping.like(phase, line_of_sight(wrapping.images(phase)[0], wavelength, 0.0))
+    [radians] = wrapping.images(phase)
+    if radians.dtype.kind == "c":
+        raise InputError("A complex interferogram is still wrapped. Give it to `unwrap` first.")
+    return wrapping.like(line_of_sight(radians, wavelength, 0.0), phase)

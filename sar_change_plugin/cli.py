@@ -31,7 +31,8 @@ _FORMS = {
     "point": "X,Y",
     "crs": "CRS",
     "boolean": "YES|NO",
-    **dict.fromkeys(("number", "enum", "band"), "N"),
+    "enum": "N|NAME",
+    **dict.fromkeys(("number", "band"), "N"),
     **dict.fromkeys(("field", "string", "matrix"), "TEXT"),
 }
 
@@ -88,9 +89,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = vars(parser.parse_args(words))
     as_json, is_quiet, threads = (given.pop(key) for key in ("json", "quiet", "threads"))
     console, stop = _Console(is_quiet), threading.Event()
-    host = Host(
-        checked(algorithm, given), console.info, console.warning, console.progress, stop.is_set
-    )
+    try:
+        values = checked(algorithm, given)
+    except InputError as error:
+        parser.exit(_MISUSED, f"{parser.prog}: {error}\n")
+    host = Host(values, console.info, console.warning, console.progress, stop.is_set)
     host.threads = max(threads or host.threads, 1)
     if problem := algorithm.problem_with(host):
         parser.exit(_MISUSED, f"{parser.prog}: {problem}\n")
@@ -140,7 +143,9 @@ def _parser_of(algorithm: Algorithm) -> argparse.ArgumentParser:
     ]
     width = min(shutil.get_terminal_size().columns, 100) - 2
     needed = (
-        f"{_option(one)} {_form(one)}" for one in algorithm.parameters.values() if one.is_required
+        f"{_option(one)} {_form(one)}{' ...' * one.is_multiple}"
+        for one in algorithm.parameters.values()
+        if one.is_required
     )
     parser = argparse.ArgumentParser(
         f"sar-change {algorithm.name()}",
@@ -156,6 +161,8 @@ def _parser_of(algorithm: Algorithm) -> argparse.ArgumentParser:
     groups = [parser.add_argument_group(title) for title in ("inputs", "outputs", "advanced")]
     for one in algorithm.parameters.values():
         default = "" if one.default is None else f" Default: {one.default}."
+        if one.kind in ("extent", "point"):
+            default += " In another CRS than the image's, end it with one such as ' [EPSG:4326]'."
         options: dict[str, Any] = {"dest": one.name, "metavar": _form(one)}
         if one.is_multiple:
             options.update(nargs="+", action="extend")

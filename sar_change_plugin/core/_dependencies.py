@@ -49,6 +49,9 @@ def require(module: str) -> ModuleType:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
             found = importlib.import_module(module)
+            if module == "matplotlib":  # pip's, beside the system's, complains of its 3D axes
+                warnings.filterwarnings("ignore", "Unable to import Axes3D")
+                importlib.import_module("matplotlib.figure")
     # A package built for another NumPy can raise nearly anything on import.
     except Exception as error:
         is_absent = isinstance(error, ModuleNotFoundError) and error.name == module

@@ -80,3 +80,35 @@ def test_a_lazy_result_behaves_like_an_array(scene):
     assert ((lazy > 0.1) == (values > 0.1)).all()
     assert ((2 * lazy)[3] == 2 * lazy[3]).all()
     assert lazy[3, 4] == values[3, 4]
+
+
+def test_fill_is_nodata_however_it_is_marked(scene):
+    before, after = scene[:2]
+    hole = np.arange(120)[:, None] + 0 * after >= 90
+    expected = arrays.detect_change(before, np.where(hole, np.nan, after))
+    assert (expected[hole] == 255).all()
+    tagged = xarray.DataArray(np.where(hole, 65535, after), attrs={"_FillValue": 65535})
+    for marked in (np.where(hole, 0, after), np.where(hole, -9999, after), tagged):
+        np.testing.assert_array_equal(arrays.detect_change(before, marked), expected)
+    assert (arrays.detect_change(before, np.ma.array(after, mask=hole)).mask == hole).all()
+
+
+def test_bands_are_matched_by_name_and_come_first(scene, random):
+    both = np.array([scene.before, random.gamma(4, 0.005, scene.before.shape)])
+    image = xarray.DataArray(both, {"pol": ["VV", "VH"]}, ("pol", "y", "x"))
+    assert not arrays.detect_change(image, image.sortby("pol")).any()
+    for words, other in {
+        "bands first": image.transpose("y", "x", "pol"),
+        "same ones": image.assign_coords(pol=["HH", "HV"]),
+    }.items():
+        with pytest.raises(arrays.InputError, match=words):
+            arrays.detect_change(image, other)
+
+
+def test_another_scale_does_not_pass_for_power(scene):
+    with pytest.raises(arrays.InputError, match="decibels"):
+        arrays.map_flood(*(10 * np.log10(one) + 50 for one in scene[:2]))
+    with pytest.warns(UserWarning, match="amplitude"):
+        arrays.map_water(np.sqrt(scene.after))
+    with pytest.raises(arrays.InputError, match="still wrapped"):
+        arrays.displacement(np.ones((5, 5), complex))

@@ -81,6 +81,7 @@ def test_exit_codes(qgis, cases):
         (1, [*pair, "--after", "no.tif"], "no.tif cannot be opened", {}),
         (1, [*pair, "--extent", "-9,-8,-9,-8 [EPSG:4326]"], "does not overlap", {}),
         (2, [*pair, "--sensitivity", "99"], "must be a number", {}),
+        (2, [*pair, "--affected", "a.gpkg", "--features", ""], "needs FEATURES", {}),
         (2, pair[2:], "(BEFORE) is required", {}),
         (3, pair, "conda install -c conda-forge", {"without": ("osgeo", "qgis")}),
     ):
@@ -103,7 +104,7 @@ def test_the_python_call(qgis, cases):
     pair = {name.lower(): path for name, path in cases["changeindex"].written(qgis).items()}
     output, extent = qgis.folder / "change.tif", (500_100, 500_600, 4_999_200, 4_999_900)
     results = sar_change_plugin.run(
-        "detectchange", **pair, output=output, extent=extent, scale="detect"
+        "detectchange", **pair, output=output, extent=extent, scale="intensity"
     )
     assert read(results["OUTPUT"]).shape == (70, 50)
     with pytest.warns(UserWarning, match="given twice"):

@@ -42,7 +42,7 @@ class CheckInstallation(Algorithm):
                     tr("missing, too old or broken") if is_lacking else tr("not for this Python")
                 )
                 missing += [package.pypi] * is_lacking
-                (job.log.warning if is_lacking else job.log.info)(str(error))
+                (job.log.warning if is_lacking else job.log.info)(f"{error} ({package.purpose})")
             rows.append([package.pypi, state, package.least, package.purpose])
         if report := job.outputs.new_report():
             report.paragraph(
