@@ -101,3 +101,19 @@ def test_the_mojave_scene_lands_on_isces_coordinates(qgis, data):
     ]
     apart = converted(np.transpose(theirs)[::50], 4326, 32611) - centres_of(path)[is_in][::50]
     assert np.percentile(np.hypot(*apart.T), 90) < 1  # the rest are stretched, twisted pixels
+
+
+@pytest.mark.parametrize(("where", "stray"), [(np.s_[:20], -9999), (np.s_[50, 50], 3.3)])
+def test_a_stray_value_does_not_hide_wrapped_phase(qgis, degrees, random, where, stray):
+    phase = np.float32(random.uniform(-np.pi, np.pi, ROWS.shape))
+    phase[where] = stray
+    found, expected = (read(geocoded(qgis, phase, **degrees, VALUES=n)) for n in (0, 3))
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_doubtful_coordinates_are_named(qgis, degrees, random):
+    geocoded(qgis, np.float32(ROWS[:60, :80] + 0.5), **degrees)
+    assert "2 × 2 looks" in qgis.warnings
+    angles = qgis.raster(random.uniform(10, 60, ROWS.shape), transform=None)
+    inputs = {**degrees, "LATITUDE": angles, "INPUT": qgis.raster(ROWS, transform=None)}
+    assert "km apart" in qgis.refusal("geocode", **inputs)

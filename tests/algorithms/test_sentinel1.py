@@ -388,4 +388,16 @@ def test_two_zips_and_an_extent_give_a_flood_map(qgis, random):
         truth[rows, columns] = True
         assert max(found.shape) < 240
         assert kappa(found, ndimage.binary_closing(truth)) > 0.93
+    (qgis.folder / "tiles").mkdir()
+    dem = gdal.Open(str(options["DEM"]))
+    for name, left in (("west", 0), ("east", half := dem.RasterXSize // 2)):
+        gdal.Translate(
+            str(qgis.folder / f"tiles/{name}.tif"), dem, srcWin=[left, 0, half, dem.RasterYSize]
+        )
+    plainly = {"EXTENT": options["EXTENT"].partition(" [")[0], "DEM": qgis.folder / "tiles"}
+    assert kappa(qgis.pixels("mapwater", INPUT=pair["AFTER"], **plainly), found) > 0.99
+    flattened = prepare(qgis, pair["BEFORE"], **options)["OUTPUT"]
+    qgis.run("detectchange", BEFORE=flattened, AFTER=pair["AFTER"], EXTENT=options["EXTENT"])
+    assert "Prepare all dates alike" in qgis.warnings
+    assert "is needed here" in qgis.refusal("preparesentinel1", INPUT=pair["AFTER"], DEM=flattened)
     assert not [*qgis.folder.glob(".*")]

@@ -25,6 +25,7 @@ def prepare_downloads(job: Job, names: Sequence[str], *, bands: int | None = Non
     }
     if not found:
         return False
+    from ._ground import wanted_extent
     from ._sentinel1 import Recipe, prepared
 
     *parts, job.runner = job.runner.split(*[LIGHT] * len(found), MEDIUM)
@@ -38,6 +39,8 @@ def prepare_downloads(job: Job, names: Sequence[str], *, bands: int | None = Non
             writer.describe(own.polarisations, units, {VERSION_KEY: version(), **own.metadata})
             own.runner.store([(power, writer)])
         job.inputs.substitute(source, RasterSource(str(path), source.name))
+    if job.given("EXTENT"):
+        job.inputs.reader.decoder.extent.restate(lambda crs: wanted_extent(job, crs))
     return True
 
 

@@ -17,7 +17,7 @@ from ...core.tiling import Runner, Window
 from ...io import map_grids
 from ...io.crs import nearest_turn
 from ...io.products.description import Description, Quantity, Unit
-from ...io.products.producers.own import inherited_metadata
+from ...io.products.producers.own import VERSION_KEY, inherited_metadata
 from ...io.reading.coordinates import ByControlPoints, ByRasters
 from ...io.reading.decoding import Decoder
 from ...io.reading.extent import Extent
@@ -29,6 +29,7 @@ from ._ground import map_crs, within_extent
 _DISCRETE = Quantity.CLASSES, Quantity.COMPONENTS, Quantity.SLC
 _SIGNED = Quantity.DISPLACEMENT, Quantity.VERTICAL, Quantity.MOTION
 _MOST_CLASSES = 64
+_FILL = 990
 
 
 def geocode(job: Job) -> None:
@@ -76,7 +77,17 @@ def _places(job: Job, layer: Description, name: str, runner: Runner) -> ByContro
                 tr("{x} and {y} are the same band. Give one of each.").format(**labels)
             )
         x, y = (reader.decoder.files.exact_values(one) for one in own)
-        return ByRasters(x, y, layer.grid.shape, runner)
+        places = ByRasters(x, y, layer.grid.shape, runner)
+        if places.looks != (1, 1):
+            is_ours = VERSION_KEY in layer.metadata and "SAR_CHANGE_EXTENT" not in layer.metadata
+            message = tr(
+                "{name} is smaller than its coordinates, and is taken for the whole image with "
+                "{looks[0]} × {looks[1]} looks. If it is a crop, crop the coordinates alike."
+            )
+            (job.log.info if is_ours else job.log.warning)(
+                message.format(name=name, looks=places.looks)
+            )
+        return places
     if job.given("LONGITUDE") or job.given("LATITUDE") or not layer.grid.crs:
         raise InputError(tr("To place {name}, give both {x} and {y}.").format(**labels))
     if not layer.grid.transform:
@@ -114,9 +125,13 @@ def _kind(layer: Description, sample: list[np.ndarray]) -> Kind:
         values = values[np.isfinite(values)]
         if layer.quantity or not (values % 1).any() or len(np.unique(values)) <= _MOST_CLASSES:
             return Kind.NEAREST
+        # Fill and a few strays must not hide that it is phase.
+        real = values[np.abs(values) < _FILL]
+        low, high = np.percentile(real if real.size else values, [0.1, 99.9])
+        sample = [np.where((one < low) | (one > high), np.nan, one) for one in sample]
         # Harmless for other small values, which it interpolates all but alike.
-        if _appearance.is_within_a_cycle(sample) and np.ptp(values) > 1.5 * np.pi:
-            return Kind.PHASE if values.min() < 0 else Kind.NEAREST
+        if _appearance.is_within_a_cycle(sample) and high - low > 1.5 * np.pi:
+            return Kind.PHASE if low < 0 else Kind.NEAREST
         if _appearance.is_wrapped([*map(np.radians, sample)]):
             return Kind.NEAREST
     return Kind.SMOOTH

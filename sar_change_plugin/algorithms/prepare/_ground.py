@@ -46,13 +46,17 @@ def map_crs(job: Job, bounds: Bounds) -> str:
     return map_grids.zone_of((west + east) / 2, (south + north) / 2)
 
 
-def within_extent(job: Job, bounds: Bounds | None, crs: str, name: str) -> Bounds:
+def wanted_extent(job: Job, crs: str) -> Bounds:
     """An extent without a CRS is in the map's or, if it can only be so, in degrees."""
+    wanted = job.inputs.extent_in(crs)
+    if not job.inputs.extent_has_crs() and np.abs(wanted).max() <= 360:
+        return map_grids.moved(wanted, WGS84, crs) or wanted
+    return wanted
+
+
+def within_extent(job: Job, bounds: Bounds | None, crs: str, name: str) -> Bounds:
     if bounds and job.given("EXTENT"):
-        wanted = job.inputs.extent_in(crs)
-        if not job.inputs.extent_has_crs() and np.abs(wanted).max() <= 360:
-            wanted = map_grids.moved(wanted, WGS84, crs) or wanted
-        bounds = map_grids.common(bounds, wanted)
+        bounds = map_grids.common(bounds, wanted_extent(job, crs))
     if not bounds:
         raise _outside(name)
     return bounds

@@ -15,7 +15,7 @@ from ...core.errors import InputError
 from ...core.terrain._correction import Corrected, Options, Slice, terrain_corrected
 from ...core.tiling import Runner
 from ...io.grid import Grid
-from ...io.products.producers.own import metadata_of
+from ...io.products.producers.own import BACKSCATTER_KEY, metadata_of
 from ...io.sentinel1.annotation import Annotation, read_annotation
 from ...io.sentinel1.package import MOST_SLICES, Package
 from ...io.sentinel1.pixels import Measurement, channels_with_pixels
@@ -117,7 +117,7 @@ def prepared(job: Job, packages: Sequence[Package], recipe: Recipe, runner: Runn
         scene.grid,
         terrain_corrected(slices, scene.ground, options),
         polarisations,
-        {**metadata_of(layer), "BACKSCATTER": quantity},
+        {**metadata_of(layer), BACKSCATTER_KEY: quantity},
         replace(writing, tile_size=side),
         first.start.date(),
     )

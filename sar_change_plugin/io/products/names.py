@@ -139,6 +139,11 @@ def wavelength_at(frequency: object, hertz: float = 1) -> float | None:
     return LIGHT_SPEED / (number * hertz) if number else None
 
 
+def is_mask_of_dem(file: str) -> bool:
+    """As the Copernicus DEM, ALOS and ASTER name the layers beside their heights."""
+    return bool(re.search(r"_(EDM|FLM|HEM|WBM|ACM|MSK|STK|NUM|QL\w*)\.", file, re.IGNORECASE))
+
+
 def element_in(markup: str, name: str) -> str:
     """The text of the first such XML element, for headers that are not worth parsing."""
     found = re.search(f"<{name}>([^<]*)", markup)

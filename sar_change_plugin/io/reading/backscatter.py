@@ -88,6 +88,13 @@ def _scale_of(
                 "{image_name} is said to be {scale_value}, but is mostly negative. {outcome}"
             ).format(image_name=image.name, scale_value=scale.value, outcome=outcome)
         )
+    if (
+        given.scale is Scale.DB
+        and _appearance.is_fraction(sample)
+        and _appearance.is_speckle(sample)
+    ):
+        message = tr("{name} is said to be in dB, but looks like linear power. Check 'Scale'.")
+        decoder.log.warning(message.format(name=image.name))
     if scale and origin and (given.scale or scale is Scale.DB or not is_negative):
         return scale, origin
     if is_negative:

@@ -16,6 +16,7 @@ from ...core.tiling import Runner
 from ..log import Log
 from ..needs import Need
 from ..products.description import Description, Evidence, Quantity
+from ..products.producers.own import BACKSCATTER_KEY
 from .backscatter import is_guessed
 from .choosing import ACCEPTED
 from .image import Image
@@ -169,6 +170,17 @@ def check_coverage(main: Image, other: Image, consequence: str, log: Log, runner
 
 
 def check_scales(images: Sequence[Image], log: Log) -> None:
+    kinds = {
+        kind: one.name for one in images if (kind := one.description.metadata.get(BACKSCATTER_KEY))
+    }
+    if len(kinds) > 1:
+        (kind, name), (other_kind, other_name), *_ = kinds.items()
+        log.warning(
+            tr(
+                "{name} is {kind}, but {other} is {other_kind}, so slopes will show as change. "
+                "Prepare all dates alike, with the same DEM."
+            ).format(name=name, kind=kind, other=other_name, other_kind=other_kind)
+        )
     linear = [image for image in images if image.scale in (Scale.INTENSITY, Scale.AMPLITUDE)]
     for image in filter(is_guessed, linear):
         if other := next((one for one in linear if one.scale is not image.scale), None):

@@ -22,6 +22,7 @@ from ..map_grids import WGS84
 from .alignment import centres_in
 
 _PROBES, _PATCH, _NODES = 12, 24, 400
+_MOST_METRES = 20_000
 
 
 class ByControlPoints:
@@ -45,10 +46,10 @@ class ByRasters:
     def __init__(
         self, longitude: Raster, latitude: Raster, size: tuple[int, int], runner: Runner
     ) -> None:
-        self._looks = (
+        self.looks = (
             _looks_between(longitude.shape, size) if longitude.shape == latitude.shape else None
         )
-        if not self._looks:
+        if not self.looks:
             raise InputError(
                 tr(
                     "The image has {columns} × {rows} pixels, the longitudes {x_columns} × "
@@ -82,6 +83,13 @@ class ByRasters:
                 )
             )
         self.spacing = _spacing(list(patches[:: len(patches) // _PROBES**2 + 1]))
+        if self.spacing.max() > _MOST_METRES:
+            raise InputError(
+                tr(
+                    "By these longitudes and latitudes, neighbouring pixels lie {0:.0f} km apart. "
+                    "Check that both are the right rasters."
+                ).format(self.spacing.max() / 1000)
+            )
 
     def positions(self, target: Grid, runner: Runner) -> Callable[[Window], np.ndarray]:
         x = nearest_turn(self.outline[0], self.outline[0, 0], 360)
@@ -101,12 +109,12 @@ class ByRasters:
             )
             return np.array([bilinear(table, *places) for table in tables])
 
-        keeping, indexing = runner.for_bands(4 * int(np.prod(self._looks))).split(MEDIUM, LIGHT)
+        keeping, indexing = runner.for_bands(4 * int(np.prod(self.looks))).split(MEDIUM, LIGHT)
         return lru_cache(8)(inverted(stored(Lazy(on_map, (2, *self._size)), keeping), indexing))
 
     def _degrees(self, window: Window) -> np.ndarray:
         """Processors fill with zeros."""
-        down, across = self._looks or (1, 1)
+        down, across = self.looks or (1, 1)
         area = Window(
             window.top * down, window.bottom * down, window.left * across, window.right * across
         )

@@ -21,15 +21,17 @@ from ..crs import is_geographic, reproject
 from ..datasets import open_dataset
 from ..grid import Grid
 from ..map_grids import WGS84, bounds_of, horizontal, metres_per_unit
+from ..needs import Need
 from ..products.catalogue import members_of
 from ..products.description import Description
+from ..products.names import is_mask_of_dem
+from .belonging import check_quantity
 from .extent import Bounds
 from .geoid import metres_per_height
 from .given import RasterSource
 from .reader import Reader
 
 _FILES = re.compile(r"\.(tiff?|img|vrt|hgt|dt[012]|dem|asc|bil|zip)$", re.IGNORECASE)
-_MASKS = re.compile(r"_(EDM|FLM|HEM|WBM|ACM|MSK|STK|NUM|QL\w*)\.", re.IGNORECASE)
 _LIMITS = -600, 9000  # metres; anything else is fill
 _NODATA = {"Byte": 255, "UInt16": 65535, "UInt32": 65535}
 
@@ -41,9 +43,12 @@ class Elevation:
         self.name, self._layers = sources[0].name, []
         for source in sources:
             for file in members_of(source.path, _FILES) or [""]:
-                if not _MASKS.search(file):
+                if not is_mask_of_dem(file):
                     own = RasterSource(file, os.path.basename(file)) if file else source
                     self._layers.append(reader.product(own).layers[0])
+                    check_quantity(
+                        self._layers[-1], own.name, Need.HEIGHT, reader.log, has_scale=False
+                    )
         if not self._layers or not all(one.grid.transform and one.grid.crs for one in self._layers):
             raise InputError(
                 tr("The DEM {name} has no CRS or no map grid. Assign it one.").format(

@@ -24,6 +24,10 @@ class Extent:
         self._bounds_in = bounds_in
         self._first: tuple[Grid, Window] | None = None
 
+    def restate(self, bounds_in: Callable[[str], Bounds]) -> None:
+        """Before anything is read."""
+        self._bounds_in = bounds_in
+
     @property
     def is_given(self) -> bool:
         return self._bounds_in is not None

@@ -17,6 +17,7 @@ from ...core.radiometry import Scale, to_intensity
 from ..needs import Need
 from ..products.catalogue import describe
 from ..products.description import Description, Quantity
+from ..products.names import is_mask_of_dem
 from . import belonging, interferometric, unnamed
 from .backscatter import read_backscatter
 from .choosing import ACCEPTED, Product, is_of_pair
@@ -92,6 +93,9 @@ class Reader:
         layers = among or product.fitting(need)
         if need in (Need.FEATURES, Need.COHERENCES):
             return Choice(given, product, layers)
+        tiles = [one for one in layers if need is Need.HEIGHT and not is_mask_of_dem(one.path)]
+        if 1 < len(tiles) == len({one.grid for one in tiles if one.grid.transform}):
+            return Choice(given, product, tiles)
         frames = product.frames(unnamed.likeliest(self.decoder, product, layers, need), layers)
         if need not in ACCEPTED or frames[0].quantity in (*ACCEPTED[need], None):
             product.check_is_one(layers, frames)

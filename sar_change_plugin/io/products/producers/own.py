@@ -13,6 +13,7 @@ OUTPUT_KEY = "SAR_CHANGE_OUTPUT"
 START_KEY, END_KEY = "PERIOD_START", "PERIOD_END"
 
 _CALIBRATED_KEY, _QUANTITY_KEY = "CALIBRATED", "SAR_CHANGE_HOLDS"
+BACKSCATTER_KEY = "BACKSCATTER"  # sigma0, flattened gamma0 and so on
 _FIRST_KEY = "SAR_CHANGE_MADE_BY"  # the algorithm and output, before it was geocoded
 _NOT_INHERITED = ("SAR_CHANGE_", "REFERENCE_", "CLASS_", "STATISTICS_", "AREA_OR_POINT")
 _BY_ALGORITHM_AND_UNIT = {
@@ -50,6 +51,7 @@ def metadata_of(layer: Description) -> dict[str, str]:
         {
             **_viewing(layer),
             "ACQUISITION_DATE": layer.date,
+            BACKSCATTER_KEY: layer.metadata.get(BACKSCATTER_KEY),
             _CALIBRATED_KEY: "yes" if layer.is_calibrated else None,
             _QUANTITY_KEY: "coherence" if layer.quantity is Quantity.COHERENCE else None,
         }
