@@ -6,7 +6,13 @@ methods for NumPy and xarray.
 
 from __future__ import annotations
 
+import sys
 from typing import Any
+
+# When QGIS reloads or updates a plugin, it forgets only the modules that it saw imported. The
+# others would go on with old classes among the new.
+for _stale in [name for name in [*sys.modules] if name.startswith(f"{__name__}.")]:
+    del sys.modules[_stale]
 
 
 def classFactory(iface: object) -> object:

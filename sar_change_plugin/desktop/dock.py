@@ -59,6 +59,8 @@ class HistoryDock(QgsDockWidget):
         self._open: tuple[Series, DatedRasters] | None = None
         self._places: list[Place] = []
         self._reference: Place | None = None
+        self._earlier_reference: Place | None = None
+        self._zero_text = ""
         self._markers: list[Any] = []
         self.readings: list[tuple[str, Reading]] = []
         self.tool = PickTool(self._canvas)
@@ -91,10 +93,14 @@ class HistoryDock(QgsDockWidget):
     def save(self, path: Path) -> None:
         """The table or the chart, by the extension."""
         if (kind := path.suffix.lower()[1:]) == "csv":
-            rows = (row for name, one in self.readings for row in histories.rows_of(name, *one))
+            rows = (
+                row
+                for name, one in self.readings
+                for row in histories.rows_of(name, *one, self._zero_text)
+            )
             write_csv(path, histories.COLUMNS, rows)
         elif kind in ("png", "svg", "pdf"):
-            path.write_bytes(histories.chart(self.chart.shown, kind))
+            path.write_bytes(histories.chart(self.chart.shown, self._zero_text, kind))
         else:
             raise InputError(tr("End the name in .csv, .png, .svg or .pdf."))
 
@@ -171,7 +177,7 @@ class HistoryDock(QgsDockWidget):
     def _pick(self, geometry: QgsGeometry, joins: bool) -> None:
         place = Place(QgsGeometry(geometry), self._canvas.mapSettings().destinationCrs())
         if self.mode.currentIndex() == REFERENCE:
-            self._reference = place
+            self._earlier_reference, self._reference = self._reference, place
             self.mode.setCurrentIndex(POINT)
         else:
             kept = self._places[1 - _MOST_PLACES :] if joins or self.compare.isChecked() else []
@@ -230,8 +236,9 @@ class HistoryDock(QgsDockWidget):
             else []
         )
         if zero and (rasters.first.scale or np.isnan(zero[0].stored.values).all()):
-            self._reference = None
+            self._reference, self._earlier_reference = self._earlier_reference, None
             return [*self._read(), escape(tr("There is no motion there to refer to."))]
+        self._zero_text = histories.place_text(zero[0].centre) if zero else ""
         for number, place in enumerate(self._places, 1):
             wkb = self._moved(place, crs).asWkb().data()
             self.readings += [(str(number), one) for one in rasters.read(str(number), wkb, zero)]

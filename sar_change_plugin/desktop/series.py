@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from datetime import date
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -30,23 +32,39 @@ class Series(NamedTuple):
 
 def series_in(project: QgsProject) -> list[Series]:
     """Each layer of dated bands and, group by group, the images that have a date each."""
-    found, groups = [], dict[str, list[str]]()
+    found, groups = [], dict[str, list[QgsRasterLayer]]()
     for node in project.layerTreeRoot().findLayers():
         layer = node.layer()
         if not isinstance(layer, QgsRasterLayer) or layer.providerType() != "gdal":
             continue
         if len({*band_dates(layer)}) > 1:
             found.append(Series(layer.name(), (layer.id(),)))
-        elif (
-            dates_in(f"{layer.name()} {PurePath(layer.source()).name}")
-            and layer.renderer().type() in _PLAIN
-        ):
-            groups.setdefault(node.parent().name(), []).append(layer.id())
-    for group, ids in groups.items():
-        if len(ids) > 1:
-            name = tr("{n} dated images").format(n=len(ids))
-            found.append(Series(f"{group}: {name}" if group else name, tuple(ids)))
+        elif _dates_of(layer) and layer.renderer().type() in _PLAIN:
+            groups.setdefault(node.parent().name(), []).append(layer)
+    for group, layers in groups.items():
+        for kind, own in _by_kind(layers).items():
+            if len(own) > 1:
+                name = tr("{n} dated images").format(n=len(own))
+                found.append(
+                    Series(
+                        ": ".join(filter(None, [group, kind, name])), tuple(one.id() for one in own)
+                    )
+                )
     return found
+
+
+def _by_kind(layers: list[QgsRasterLayer]) -> dict[str, list[QgsRasterLayer]]:
+    """All as one, unless a date occurs twice: then by their names without the numbers."""
+    days = [_dates_of(one)[0] for one in layers]
+    kinds: dict[str, list[QgsRasterLayer]] = {}
+    for layer in layers:
+        kind = re.sub(r"[\W\d_]+", " ", layer.name()).strip() if len({*days}) < len(days) else ""
+        kinds.setdefault(kind, []).append(layer)
+    return kinds if max(map(len, kinds.values())) > 1 else {"": layers}
+
+
+def _dates_of(layer: QgsRasterLayer) -> list[date]:
+    return dates_in(f"{layer.name()} {PurePath(layer.source()).name}")
 
 
 def opened(series: Series, project: QgsProject, files: OpenFiles) -> DatedRasters:

@@ -23,27 +23,34 @@ COLUMNS = (
     "quantity",
     "rate_per_year",
     "rate_sigma",
+    "x",
+    "y",
+    "relative_to",
 )
 _MOST_NAMED = 12
 
 
 def rows_of(
-    place: str, band: str, stored: PlaceHistory, shown: PlaceHistory
+    place: str,
+    band: str,
+    stored: PlaceHistory,
+    shown: PlaceHistory,
+    centre: tuple[float, float],
+    reference: str,
 ) -> Iterator[list[Any]]:
-    rate, sigma, _ = shown.line
+    same = [shown.unit, shown.quantity, *shown.line[:2], *centre, reference]
     for day, value, other in zip(stored.days, stored.values, shown.values):
-        yield [
-            place,
-            band,
-            day.isoformat(),
-            value,
-            stored.unit,
-            other,
-            shown.unit,
-            shown.quantity,
-            rate,
-            sigma,
-        ]
+        yield [place, band, day.isoformat(), value, stored.unit, other, *same]
+
+
+def place_text(centre: tuple[float, float]) -> str:
+    return "{:.8g}, {:.8g}".format(*centre)
+
+
+def note_on(reference: str) -> str:
+    """reference: where it was moved to, if it was."""
+    moved = " " + tr("Motion is relative to {place}.").format(place=reference) if reference else ""
+    return tr("Margins are two sigmas.") + moved
 
 
 def summary_of(history: PlaceHistory) -> str:
@@ -78,12 +85,13 @@ def draw(axes: Any, histories: Sequence[PlaceHistory], colours: Sequence[str] = 
     axes.autoscale_view()
 
 
-def chart(histories: Sequence[PlaceHistory], kind: str = "png") -> bytes:
+def chart(histories: Sequence[PlaceHistory], reference: str, kind: str = "png") -> bytes:
     """Of the first few, with their rates in the legend. kind: png, svg or pdf."""
     from . import plots
 
     def fill(axes: Any) -> None:
         draw(axes, histories[:_MOST_NAMED])
+        axes.set_title(note_on(reference), fontsize=9, loc="left")
         for line, history in zip(axes.lines[1::2], histories):
             line.set_label(" " + summary_of(history).replace("$", r"\$"))
 

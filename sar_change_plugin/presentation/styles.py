@@ -15,6 +15,7 @@ import numpy as np
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 SKY, PURPLE, YELLOW, PALE = "#56b4e9", "#cc79a7", "#f0e442", "#e8e8e8"
+INK = "#000000"  # stands out on any class
 VEIL = "#e8e8e840"  # for "nothing here": lets the image underneath show through
 DISTINCT = (BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, YELLOW, "#666666")
 

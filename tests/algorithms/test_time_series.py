@@ -47,6 +47,7 @@ def test_motion_is_vertical_with_the_angle_of_each_place(qgis):
         qgis.run("timeseries", REFERENCE_POINT=point, NAME_FIELD="class", **inputs)["OUTPUT"]
     )
     assert column(rows, "shown", "'=well").tolist() == [0] * 9
+    assert rows[0]["relative_to"] == point.replace(",", ", ").replace(".0", "")
     assert "no history" in qgis.refusal("timeseries", INPUTS=results["OUTPUT"], POINTS=places)
 
 
@@ -66,3 +67,35 @@ def test_backscatter_is_averaged_as_power_whatever_its_scale(qgis, random):
     rows = [row for row in table(found["OUTPUT"]) if row["band"] == "VH"]
     expected = 10 * np.log10(power[:, 1, 5:25, 5:25].mean((1, 2)))
     np.testing.assert_allclose(column(rows, "shown"), expected, atol=1e-3)
+
+
+def test_what_is_no_single_series_is_refused(qgis, random):
+    places, ground = (
+        qgis.polygons([((5, 25, 5, 25), "a")]),
+        np.float32(random.gamma(4, 0.1, (40, 40))),
+    )
+    days = [f"2024{month:02}01" for month in range(1, 7)]
+
+    def refusal(*names):
+        files = [qgis.raster(ground - 0.4 * ("unw" in name), f"{name}.tif") for name in names]
+        return qgis.refusal("timeseries", INPUTS=files, POINTS=places)
+
+    assert "are pairs" in refusal(*(f"{a}_{b}_disp_mm" for a, b in zip(days, days[1:])))
+    assert "are pairs" in refusal(*(f"{a}_{b}_unw" for a, b in zip(days, days[1:])))
+    assert "both of 2024-01-01" in refusal(*(f"{kind}_{day}" for kind in "ab" for day in days))
+    halves = [
+        qgis.raster(
+            ground * np.float32([0, -1, -2])[:, None, None], f"{name}_disp_mm.tif", names=own
+        )
+        for name, own in (("early", days[:3]), ("late", days[3:]))
+    ]
+    assert "one at a time" in qgis.refusal("timeseries", INPUTS=halves, POINTS=places)
+
+
+def test_a_smooth_index_is_not_called_backscatter(qgis):
+    green = np.float32(np.linspace(0.2, 0.8, 1600).reshape(40, 40))
+    files = [qgis.raster(green / n, f"ndvi_2024010{n}.tif") for n in (1, 2, 3)]
+    found = qgis.run(
+        "timeseries", "REPORT", INPUTS=files, POINTS=qgis.polygons([((0, 40, 0, 40), "a")])
+    )
+    np.testing.assert_allclose(column(table(found["OUTPUT"]), "shown"), [1 / 2, 1 / 4, 1 / 6], 1e-4)

@@ -193,6 +193,8 @@ def session():
         "How fast",
     ):
         ask(question)
+        if question == "What covers":
+            qgis.utils.reloadPlugin("sar_change_plugin")
     click_histories()
     tree = qgis.utils.plugins["processing"].resultsDock.treeResults
     seen["reports"] = [tree.topLevelItem(n).text(0) for n in range(tree.topLevelItemCount())]

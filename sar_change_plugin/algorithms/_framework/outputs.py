@@ -39,7 +39,7 @@ from ...io.writing.side_files import check_side_files, other_rasters
 from ...io.writing.staging import Staging, scratch_folder
 from ...presentation import qml
 from ...presentation.report import Report
-from ...presentation.styles import GREEN, VERMILION, Classes, Style, rgba
+from ...presentation.styles import GREEN, INK, Classes, Style, rgba
 from .destinations import Destination
 from .host import Layer
 from .log import Log
@@ -217,7 +217,7 @@ class Outputs:
         )
         target = self._layer_for(name, fields)
         write_table(self.path(name), table._replace(fields=fields, rows=rows), *target[1:3])
-        style = Classes({1: (tr("Hit"), VERMILION), 0: (tr("Not hit"), GREEN)})
+        style = Classes({1: (tr("Hit"), INK), 0: (tr("Not hit"), GREEN)})
         column = list(fields)[len(table.fields)]
         self._style_vector(name, qml.feature_style(style, column, table.kind, tr("Not seen")))
 

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
@@ -9,6 +10,8 @@ from .._framework import radar_parameters as radar
 
 if TYPE_CHECKING:
     from ...io.reading.dated import DatedRasters, Reading
+
+_MOST_LISTED = 50
 
 
 class TimeSeries(Algorithm):
@@ -61,28 +64,68 @@ class TimeSeries(Algorithm):
             _zero(job, rasters),
         )
         found: list[tuple[str, Reading]] = []
-        for number, (wkb, label) in enumerate(places):
-            job.runner.report(number / len(places))
-            name = label if field else str(number + 1)
+        uses = Counter(label for _, label in places)
+        for number, (wkb, label) in enumerate(places, 1):
+            job.runner.report((number - 1) / len(places))
+            name = (
+                str(number)
+                if not (field and label)
+                else label
+                if uses[label] == 1
+                else f"{label} ({number})"
+            )
             found += [(name, one) for one in rasters.read(name, wkb, zero)]
-        shown = [one.shown for _, one in found if np.isfinite(one.shown.values).any()]
-        if not shown:
+        known = [one for _, one in found if np.isfinite(one.shown.values).any()]
+        if not known:
             message = tr(
                 "Nothing of {label} lies where the rasters have data. Check its place and CRS."
             )
             raise InputError(message.format(label=job.label("POINTS")))
-        if empty := len(found) - len(shown):
-            job.log.warning(tr("{n} of the histories have no data, and are empty.").format(n=empty))
-        rows = (row for name, one in found for row in histories.rows_of(name, *one))
+        if empty := [one.shown.name for _, one in found if np.isnan(one.shown.values).all()]:
+            message = tr("{n} of the histories have no data, and are empty: {names}.")
+            job.log.warning(message.format(n=len(empty), names=", ".join(empty[:_MOST_LISTED])))
+        reference = histories.place_text(zero[0].centre) if zero else ""
+        rows = (row for name, one in found for row in histories.rows_of(name, *one, reference))
         job.outputs.table("OUTPUT", histories.COLUMNS, rows)
-        if report := job.outputs.new_report():
-            lowest = min(shown, key=lambda one: np.nan_to_num(one.line.rate, nan=np.inf))
-            answer = tr("{quantity} has its lowest rate at {place}. Margins are two sigmas.")
-            report.paragraph(
-                answer.format(quantity=lowest.quantity, place=histories.summary_of(lowest))
-            )
-            report.figure(histories.chart(shown), tr("The first places, with their fitted lines."))
-            job.outputs.report(report)
+        job.host.load(str(job.outputs.targets.files["OUTPUT"].path), self.title)
+        if job.outputs.wanted("REPORT"):
+            _report(job, rasters, known, reference)
+
+
+def _report(job: Job, rasters: DatedRasters, readings: list[Reading], reference: str) -> None:
+    import numpy as np
+
+    from ...presentation import histories, plots, styles
+
+    grid, shown = rasters.first.grid, [one.shown for one in readings]
+    picture = job.outputs.rasters(grid, job.runner.silent(), {}, {"": rasters.latest()})[""]
+    if not (report := job.outputs.new_report()):
+        return
+    fastest = max(shown, key=lambda one: np.nan_to_num(abs(one.line.rate), nan=-1))
+    answer = tr("From {first} to {last}, the fastest change ({quantity}) is at {place}.")
+    days, place = fastest.days, histories.summary_of(fastest)
+    answer = answer.format(
+        first=days[0], last=days[-1], quantity=fastest.quantity.lower(), place=place
+    )
+    report.paragraph(f"{answer} {histories.note_on(reference)}")
+    places = {one.centre: one.shown.name for one in readings[::-1]}
+    marks = [
+        plots.Mark.at(grid.pixel_at(*centre), grid.shape, shape, name)
+        for (centre, name), shape in zip([*places.items()][::-1], "os^DvP")
+    ]
+    style, unit = (
+        (styles.GREY, "dB")
+        if rasters.first.scale
+        else (styles.DISPLACEMENT, readings[0].stored.unit)
+    )
+    panel = plots.Panel(tr("The last date, as stored"), picture, style, unit, marks=marks)
+    report.figure(report.maps(panel), tr("The first places."))
+    report.figure(
+        histories.chart(shown, reference), tr("The first places, with their fitted lines.")
+    )
+    header = [tr("Place"), tr("{unit}/year").format(unit=fastest.unit), tr("One sigma")]
+    report.table(header, ([one.name, *one.line[:2]] for one in shown[:_MOST_LISTED]))
+    job.outputs.report(report)
 
 
 def _zero(job: Job, rasters: DatedRasters) -> list[Reading]:
@@ -92,9 +135,17 @@ def _zero(job: Job, rasters: DatedRasters) -> list[Reading]:
 
     if not job.given("REFERENCE_POINT"):
         return []
+    if rasters.first.scale:
+        job.log.warning(tr("Backscatter has no reference, so the point is passed over."))
+        return []
     zero = rasters.read(
         "", point_wkb(*job.host.point_in("REFERENCE_POINT", rasters.first.grid.crs))
     )
     if np.isnan(zero[0].stored.values).all():
-        raise InputError(tr("The reference point has no data. Choose another."))
+        raise InputError(
+            tr(
+                "The reference point has no data, or lies outside the rasters. Choose another; if "
+                "it is in degrees, follow it with [EPSG:4326]."
+            )
+        )
     return zero

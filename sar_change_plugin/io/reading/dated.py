@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import ogr
 
+from ...core._appearance import is_speckle
 from ...core._history import PlaceHistory
 from ...core._text import tr
 from ...core.errors import InputError
-from ...core.radiometry import Scale, decibels
+from ...core.radiometry import Scale, decibels, to_intensity
+from ...core.rasters import Raster, windowed
 from ...core.tiling import Window, whole
 from .._geometries import converted
 from ..crs import reproject
@@ -32,6 +34,7 @@ MOST_DATES, MOST_PIXELS = 3000, 4_000_000
 
 _FILL = -9000  # and under, where no nodata is declared
 _MOTIONS = Quantity.MOTION, Quantity.DISPLACEMENT, Quantity.VERTICAL
+_OF_PAIRS = Quantity.UNWRAPPED_PHASE, Quantity.WRAPPED_PHASE, Quantity.INTERFEROGRAM
 
 
 class Reading(NamedTuple):
@@ -40,6 +43,7 @@ class Reading(NamedTuple):
     band: str
     stored: PlaceHistory
     shown: PlaceHistory
+    centre: tuple[float, float]  # in the first raster's CRS
 
 
 class DatedRasters:
@@ -61,6 +65,8 @@ class DatedRasters:
                     )
                 own = replace(layer, scale=scales[layer.path])
                 self._series[layer.polarisation or ""][layer.date or date.min].append(own)
+        for series in self._series.values():
+            _check_is_one_series(series)
         days = {day for series in self._series.values() for day in series}
         if not 2 <= len(days) <= MOST_DATES:
             message = tr(
@@ -81,15 +87,14 @@ class DatedRasters:
 
         zero: the readings of a reference, which motion is then relative to.
         """
-        readings = []
+        centre, readings = _centre_of(wkb), []
         for number, ((band, series), values) in enumerate(
             zip(self._series.items(), self._means(wkb))
         ):
             if zero and not self.first.scale:
                 values = values - zero[number].stored.values
-            readings.append(
-                self._reading(f"{name} {band}".strip(), band, sorted(series), values, wkb)
-            )
+            both = self._histories(f"{name} {band}".strip(), sorted(series), values, centre)
+            readings.append(Reading(band, *both, centre))
         return readings
 
     def _read_means(self, wkb: bytes) -> list[np.ndarray]:
@@ -103,36 +108,47 @@ class DatedRasters:
             np.array([of_date(own[day]) for day in sorted(own)]) for own in self._series.values()
         ]
 
-    def _reading(
-        self, name: str, band: str, days: list[date], values: np.ndarray, wkb: bytes
-    ) -> Reading:
+    def latest(self) -> Raster:
+        """The last date that lies on the first raster's grid, in decibels if it is backscatter."""
+        frames = (one for own in next(iter(self._series.values())).values() for one in own)
+        layer = max(
+            (one for one in frames if one.grid == self.first.grid),
+            key=lambda one: one.date or date.min,
+        )
+        values = (
+            self._files.stored_values(layer)
+            if layer.is_complex
+            else self._files.exact_values(layer)
+        )
+        return windowed(decibels, to_intensity(values, layer.scale)) if layer.scale else values
+
+    def _histories(
+        self, name: str, days: list[date], values: np.ndarray, centre: tuple[float, float]
+    ) -> tuple[PlaceHistory, PlaceHistory]:
+        """As stored, and as shown."""
         layer = self.first
         own = PlaceHistory(name, days, values, tr("Value"), layer.storage.unit)
         if layer.scale:
             with np.errstate(invalid="ignore"):
-                shown = own._replace(
-                    values=np.where(values > 0, decibels(values), np.nan),
-                    quantity=tr("Backscatter"),
-                    unit="dB",
+                shown = PlaceHistory(
+                    name,
+                    days,
+                    np.where(values > 0, decibels(values), np.nan),
+                    tr("Backscatter"),
+                    "dB",
                 )
                 stored = np.sqrt(values) if layer.scale is Scale.AMPLITUDE else values
-            return Reading(
-                band,
-                shown
-                if layer.scale is Scale.DB
-                else own._replace(values=stored, unit=layer.scale.value),
-                shown,
-            )
+            own = own._replace(values=stored, unit=layer.scale.value)
+            return shown if layer.scale is Scale.DB else own, shown
         if layer.unit not in METRES:
-            return Reading(band, own, own)
+            return own, own
+        own = own._replace(unit=own.unit or layer.unit.value)
         millimetres, quantity = 1000 * METRES[layer.unit] * values, tr("Line-of-sight displacement")
-        angle = wkb and incidence_at(
-            layer, *ogr.CreateGeometryFromWkb(wkb).Centroid().GetPoint_2D()
-        )
+        angle = centre[0] == centre[0] and incidence_at(layer, *centre)
         if layer.quantity is Quantity.VERTICAL or angle:
             upright = 1 if layer.quantity is Quantity.VERTICAL else 1 / np.cos(np.radians(angle))
             millimetres, quantity = upright * millimetres, tr("Vertical displacement")
-        return Reading(band, own, own._replace(values=millimetres, quantity=quantity, unit="mm"))
+        return own, own._replace(values=millimetres, quantity=quantity, unit="mm")
 
     def _mean(
         self, layer: Description, wkb: bytes, masks: dict[Grid, tuple[Window, np.ndarray] | None]
@@ -154,11 +170,42 @@ class DatedRasters:
         return float(np.mean(values)) if np.size(values) else np.nan
 
 
+def _pairs_are_no_series() -> InputError:
+    return InputError(
+        tr(
+            "These rasters are pairs, each with the motion between its own two dates. Make a time "
+            "series of them with 'Subsidence rate and time series' first."
+        )
+    )
+
+
+def _check_is_one_series(series: dict[date, list[Description]]) -> None:
+    layers = [one for frames in series.values() for one in frames]
+    motions = [one for one in layers if not one.scale]
+    stacks = Counter(one.path for one in motions)
+    are_several = len(stacks) > 1 and max(stacks.values()) > 1
+    if not are_several and len({min(one.pair) for one in motions if one.pair}) > 1:
+        raise _pairs_are_no_series()
+    if are_several:
+        raise InputError(
+            tr("Each time series of motion counts from a zero of its own. Give one at a time.")
+        )
+    for day, (first, *others) in series.items():
+        for other in (one for one in others if one.grid == first.grid and one.path != first.path):
+            message = tr(
+                "{first} and {other} are both of {day} and of the same ground. Give one raster for "
+                "each date; in the project, put each series into a group of its own."
+            )
+            raise InputError(message.format(first=first.file_name, other=other.file_name, day=day))
+
+
 def _of_dates(layers: Sequence[Description], given: Given, name: str) -> list[Description]:
     if given.band:
         layers = layers[given.band - 1 : given.band]
     wanted = (*_MOTIONS, Quantity.BACKSCATTER, Quantity.SLC, None)
     found = [one for one in layers if one.quantity in wanted and not one.storage.is_alpha]
+    if not found and any(one.pair and one.quantity in _OF_PAIRS for one in layers):
+        raise _pairs_are_no_series()
     if not found or not all(one.date for one in found):
         raise InputError(
             tr(
@@ -192,15 +239,21 @@ def _scale_of(reader: Reader, choice: Choice, usual: Scale | None) -> Scale | No
         return usual
     image = reader.read(choice, Need.BACKSCATTER)
     is_known = layer.quantity or layer.polarisation
-    sample = np.concatenate(
-        reader.decoder.sample(reader.decoder.stored(layer, image.name)), axis=None
-    ).real
+    blocks = reader.decoder.sample(reader.decoder.stored(layer, image.name))
+    sample = np.concatenate(blocks, axis=None).real
     # Signed values about zero are motion without its unit, and not decibels.
     if not is_known and image.scale is Scale.DB and not -40 < np.nanmedian(sample) < -3:
         return None
-    if not (is_known or usual) and not np.nan_to_num(sample).any():
-        return None
+    # An index of vegetation, say, is as positive as power, but has no speckle.
+    if not (is_known or usual or layer.is_complex or image.scale is Scale.DB):
+        return image.scale if is_speckle([one**2 for one in blocks]) else None
     return image.scale
+
+
+def _centre_of(wkb: bytes) -> tuple[float, float]:
+    if not wkb or (shape := ogr.CreateGeometryFromWkb(wkb)).IsEmpty():
+        return np.nan, np.nan
+    return shape.Centroid().GetPoint_2D()
 
 
 def _pixels_of(wkb: bytes, crs: str, grid: Grid) -> tuple[Window, np.ndarray] | None:
