@@ -107,7 +107,7 @@ def _starting(bench: Bench) -> Iterator[list[str]]:
         output = bench.new_file()
         command = fresh.command(algorithm, OUTPUT=output, **inputs)
         first = bench.command_cost(command, output, fresh.environment).seconds
-        later = bench.cost(algorithm, 2, **inputs).seconds
+        later = bench.cost(algorithm, 2, "OUTPUT", **inputs).seconds
         yield [
             f"`{algorithm}` on the example: first run ever, and later",
             f"{first:.1f} s, {later:.1f} s",

@@ -64,8 +64,8 @@ def data_folder() -> Path:
 
 def python_path(*first: Path) -> str:
     """This environment's packages, and PyQGIS where conda keeps it."""
-    folders = *first, sysconfig.get_path("purelib"), f"{sys.prefix}/share/qgis/python"
-    return os.pathsep.join(str(one) for one in folders if os.path.isdir(one))
+    folders = [*map(str, first), sysconfig.get_path("purelib"), f"{sys.prefix}/share/qgis/python"]
+    return os.pathsep.join(filter(os.path.isdir, folders))
 
 
 def qgis_environment(profile: Path) -> dict[str, str]:

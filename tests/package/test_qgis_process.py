@@ -17,12 +17,16 @@ from scripts.rasters import read
 from tests.cases import ALL
 from tests.support import find, is_optional, kappa
 
+IN_A_PROCESS = "mapflood", "preparesentinel1", "timeseries", "trainclassifier", "unwrap", "inspect"
+
 
 @pytest.mark.parametrize("algorithm", ALL)
 def test_only_the_essentials_are_needed(qgis, qgis_process, cases, algorithm):
     required = [o for o in find(algorithm).destinationParameterDefinitions() if not is_optional(o)]
     outputs = {o.name(): qgis.folder / f"result.{o.defaultFileExtension()}" for o in required}
-    results = qgis_process.run(algorithm, **cases[algorithm].written(qgis), **outputs)
+    # Starting QGIS takes longer than most of them, so a few stand for all in the real process.
+    session = qgis_process if algorithm in IN_A_PROCESS else qgis
+    results = session.run(algorithm, **cases[algorithm].written(qgis), **outputs)
     assert results
     assert all(Path(results[name]).exists() for name in outputs)
 

@@ -22,6 +22,7 @@ def denoise(image: np.ndarray, weight: float) -> np.ndarray:
     ahead[:height, :width] = image
     across = np.zeros((height, width + 1), np.float32)
     down = np.zeros((height + 1, width), np.float32)
+    line = np.empty(width, np.float32)
     primal_step, dual_step, rates = 1 / 2, 1 / 4, np.empty((STEPS, 3), np.float32)
     for step in range(STEPS):
         momentum = 1 / np.sqrt(1 + primal_step)
@@ -34,7 +35,8 @@ def denoise(image: np.ndarray, weight: float) -> np.ndarray:
             row, tau, sigma, theta = front - step, rates[step, 0], rates[step, 1], rates[step, 2]
             here, downwards = ahead[row], down[row + 1]
             _flow(across[row, 1:], downwards, here, ahead[row + 1], sigma, np.float32(weight))
-            _step(result[row], here, across[row], down[row], downwards, image[row], tau, theta)
+            _divergence(line, across[row], down[row], downwards)
+            _step(result[row], here, line, image[row], tau, theta)
     return result
 
 
@@ -57,18 +59,22 @@ def _flow(
 
 
 @kernel
+def _divergence(line: np.ndarray, across: np.ndarray, above: np.ndarray, below: np.ndarray) -> None:
+    for x in range(len(line)):
+        line[x] = across[x + 1] - across[x] + below[x] - above[x]
+
+
+@kernel
 def _step(
     current: np.ndarray,
     ahead: np.ndarray,
-    across: np.ndarray,
-    above: np.ndarray,
-    below: np.ndarray,
+    inflow: np.ndarray,
     data: np.ndarray,
     rate: float,
     momentum: float,
 ) -> None:
     shrink = np.float32(1 / (1 + rate))
     for x in range(len(current)):
-        old, inflow = current[x], across[x + 1] - across[x] + below[x] - above[x]
-        new = (old + rate * (inflow + data[x])) * shrink
+        old = current[x]
+        new = (old + rate * (inflow[x] + data[x])) * shrink
         current[x], ahead[x] = new, new + momentum * (new - old)
