@@ -57,9 +57,11 @@ class DatedRasters:
         scales: dict[str, Scale | None] = {}
         for given in givens:
             product = reader.product(given.source)
-            for layer in _of_dates(product.layers, given, product.name):
+            layers = _of_dates(product.layers, given, product.name)
+            last = {one.path: one for one in layers}  # a series of motion begins with zeros
+            for layer in layers:
                 if layer.path not in scales:
-                    choice = Choice(replace(given, band=None), product, [layer])
+                    choice = Choice(replace(given, band=None), product, [last[layer.path]])
                     scales[layer.path] = _scale_of(
                         reader, choice, next(iter(scales.values()), None)
                     )
@@ -204,7 +206,10 @@ def _of_dates(layers: Sequence[Description], given: Given, name: str) -> list[De
         layers = layers[given.band - 1 : given.band]
     wanted = (*_MOTIONS, Quantity.BACKSCATTER, Quantity.SLC, None)
     found = [one for one in layers if one.quantity in wanted and not one.storage.is_alpha]
-    if not found and any(one.pair and one.quantity in _OF_PAIRS for one in layers):
+    is_phase = any(
+        one.pair and not one.quantity and "unw" in one.file_name.lower() for one in found
+    )
+    if is_phase or (not found and any(one.pair and one.quantity in _OF_PAIRS for one in layers)):
         raise _pairs_are_no_series()
     if not found or not all(one.date for one in found):
         raise InputError(

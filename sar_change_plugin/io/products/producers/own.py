@@ -116,6 +116,8 @@ def _quantity(layer: Description) -> Quantity | None:
         return Quantity.CLASSES
     if layer.metadata.get(_QUANTITY_KEY) == "coherence":
         return Quantity.COHERENCE
+    if algorithm == "preparesentinel1" and output == "OUTPUT":
+        return Quantity.BACKSCATTER
     # The first release did not name the output, but its band did.
     is_vertical = output == "VERTICAL" or layer.name.startswith("Vertical")
     quantity = _BY_ALGORITHM_AND_UNIT.get((algorithm, layer.storage.unit))
