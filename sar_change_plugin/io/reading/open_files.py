@@ -43,6 +43,10 @@ class OpenFiles:
             with lock:
                 self._datasets.pop(path, None)
 
+    def adopt(self, path: str, dataset: gdal.Dataset) -> None:
+        """In place of opening it again."""
+        self._datasets.setdefault(path, dataset)
+
     def exact_values(self, layer: Description) -> Lazy:
         """As float64, after gain and offset: for coordinates, and for large codes."""
         own, storage = self.stored_values(layer, np.float64), layer.storage

@@ -78,6 +78,8 @@ class Measurement:
             self._noise = self._read_noise(package, channel, annotation, unit, log)
         dataset = open_dataset(path := package.path_of(channel.measurement))
         self._layer = bands_of(path, dataset)[0]
+        # Opening a TIFF whose directory is at its end unpacks all of it.
+        self._opened = [dataset] * package.is_zipped
         size, is_packed = (
             self._layer.grid.shape,
             dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE"),
@@ -106,6 +108,8 @@ class Measurement:
 
         A map's tiles lie askew on the image, so what can only be read in order is copied first.
         """
+        if self._opened:
+            files.adopt(self._layer.path, self._opened.pop())
         counts = files.stored_values(self._layer)
         if not self._is_sequential:
             return counts
