@@ -16,7 +16,10 @@ from .errors import MissingDependency
 
 
 class Package(NamedTuple):
-    """least: the oldest version that is known to work. python: the oldest that it runs on."""
+    """debian: None for one that only PyPI has. least: the oldest version that is known to work.
+
+    python: the oldest that it runs on.
+    """
 
     pypi: str
     debian: str | None
@@ -81,7 +84,7 @@ def install_advice(module: str, platform: str = sys.platform, *, is_old: bool = 
         return tr("It needs Python {0}.{1} or later.").format(*package.python)
     if module == "numpy" and in_qgis:
         return tr("It comes with QGIS, and must not be replaced: update QGIS.")
-    if os.path.isdir(os.path.join(sys.prefix, "conda-meta")):
+    if package.debian and os.path.isdir(os.path.join(sys.prefix, "conda-meta")):
         pin = f" {_numpy_pin()}".rstrip() * in_qgis
         command = f'conda install -c conda-forge "{package.pypi.lower()}>={package.least}"{pin}'
         step = tr("In this conda environment, run: {0}").format(command)
