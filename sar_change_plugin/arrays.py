@@ -56,6 +56,7 @@ def detect_change(
         old,
         new,
         Runner(),
+        keeps_change=False,
         sensitivity=sensitivity,
         min_pixels=min_pixels,
         sizes=False,

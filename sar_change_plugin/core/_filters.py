@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from . import _stand_ins
 from ._box import box_sum, valid_counts, zeroed
-from ._jit import kernel, kernel_or
+from ._jit import kernel
 
 
 def gaussian_taps(sigma: float) -> np.ndarray:
@@ -55,7 +54,7 @@ def unbridged(filtered: np.ndarray, image: np.ndarray) -> np.ndarray:
     return inner + image * np.float32(0)
 
 
-@kernel_or(_stand_ins.correlate_down)
+@kernel
 def correlate_down(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     height, width = image.shape
     result, pixels = np.zeros((height, width), np.float32), image.ravel()
@@ -71,7 +70,7 @@ def correlate_down(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     return result
 
 
-@kernel_or(_stand_ins.correlate_across)
+@kernel
 def correlate_across(image: np.ndarray, taps: np.ndarray, gap: int) -> np.ndarray:
     height, width = image.shape
     result, span = np.zeros((height, width), np.float32), (len(taps) - 1) * gap
@@ -108,7 +107,7 @@ def _add_weighted(
             x += 1
 
 
-@kernel_or(_stand_ins.local_maximum)
+@kernel
 def local_maximum(image: np.ndarray, radius: int) -> np.ndarray:
     """Over a square of 2 × radius + 1, ignoring NaN and never below zero."""
     height, width = image.shape

@@ -7,6 +7,7 @@ Three habits keep hot loops vectorised, which makes them five to fifteen times f
 is a `while` loop or a function of its own: Debian 12's numba does not vectorise a nested `for`.
 And a loop writes to few arrays, or the compiler gives up on proving that they do not overlap. Nor
 does it keep a maximum in place: that becomes a masked store, which is slow on AMD's processors.
+A loop that cannot keep these habits is written with `_lanes`.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ from typing import Any, Callable, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -67,6 +69,16 @@ def kernel_or(stand_in: Callable[..., Any]) -> Callable[[_Function], _Function]:
         return cast("_Function", either)
 
     return decorate
+
+
+def kernel_or_itself(function: _Function) -> _Function:
+    """`kernel_or`, for one that is tolerably fast as Python, and calls no kernel but a `helper`."""
+    return kernel_or(function)(function)
+
+
+def helper(function: _Function) -> _Function:
+    """Compiled where a kernel calls it, and plain Python elsewhere."""
+    return cast("_Function", register_jitable(error_model="numpy", forceinline=True)(function))
 
 
 @contextmanager

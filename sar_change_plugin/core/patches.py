@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from . import _stand_ins
-from ._jit import kernel, kernel_or
-from .rasters import Lazy, Raster, read
+from ._runs import joined, runs_of
+from .rasters import NODATA_CLASS, Lazy, Raster, read
 from .tiling import Runner, Window, whole
 
 
@@ -23,9 +23,9 @@ class _Painted(Lazy):
             pixels = np.full(window.shape, table[-1], table.dtype)
             for tile in window.grown(0, classes.shape, side).tiles(side):
                 if ((own := table[spans[tile]]) != table[-1]).any():
-                    labels, part = _label(read(classes, tile))[0], tile.overlap(window)
-                    lookup = np.append(own, table[-1])
-                    pixels[part.within(window).key] = lookup.take(labels[part.within(tile).key])
+                    painted = runs_of(_classes_in(classes, tile)).painted(own, table[-1])
+                    part = tile.overlap(window)
+                    pixels[part.within(window).key] = painted[part.within(tile).key]
             return pixels
 
         super().__init__(produce, classes.shape, table.dtype)
@@ -64,9 +64,47 @@ class Patches:
 
 
 class _TileSummary(NamedTuple):
-    totals: np.ndarray  # class, pixels and sums, for each patch
-    rims: list[np.ndarray]  # labels along the top, bottom, left and right
-    areas: np.ndarray | None  # of each patch, and last of the valid ground between them
+    totals: np.ndarray  # class, pixels, sums and perhaps area, for each patch
+    rims: list[np.ndarray]
+    valid_area: float
+
+
+class _Survey:
+    """Finds patches in passing: threads `add` each tile of a pass, in any order."""
+
+    def __init__(self, pixel_areas: Raster | None = None) -> None:
+        self._pixel_areas = pixel_areas
+        self._summaries: dict[Window, _TileSummary] = {}
+
+    def add(self, window: Window, classes: np.ndarray, values: Iterable[np.ndarray]) -> None:
+        """classes: floats, or a byte map. values: float tiles, to sum over each patch."""
+        runs, valid_area = runs_of(classes), np.nan
+        totals = [runs.classes_in(classes), runs.pixels(), *map(runs.sums, values)]
+        if self._pixel_areas is not None:
+            sizes = read(self._pixel_areas, window)
+            is_valid = classes != NODATA_CLASS if classes.dtype == np.uint8 else classes == classes
+            totals.append(runs.sums(sizes))
+            valid_area = float((sizes if is_valid.all() else sizes[is_valid]).sum(dtype=float))
+        self._summaries[window] = _TileSummary(np.column_stack(totals), runs.rims(), valid_area)
+
+    def patches(self, classes: Raster, side: int) -> Patches:
+        """classes: the same as were added, in tiles of this side."""
+        windows = whole(classes.shape).tiles(side)
+        summaries = [self._summaries.pop(window) for window in windows]
+        starts = np.cumsum([0, *(len(summary.totals) for summary in summaries)])
+        totals = np.concatenate([summary.totals for summary in summaries])
+        patch_of = _join_seams(windows, summaries, starts, totals[:, 0], side)
+        count = int(patch_of.max(initial=-1)) + 1
+        kinds = np.zeros(count, np.uint8)
+        kinds[patch_of] = totals[:, 0]
+        sums = np.array([np.bincount(patch_of, column, count) for column in totals.T[1:]])
+        span = {window: slice(*starts[n : n + 2]) for n, window in enumerate(windows)}
+        numbers = _Painted(classes, span, side, np.append(patch_of, np.int32(-1)))
+        pixels = sums[0].astype(np.int64)
+        if self._pixel_areas is None:
+            return Patches(numbers, kinds, pixels, sums[1:])
+        valid_area = sum(summary.valid_area for summary in summaries)
+        return Patches(numbers, kinds, pixels, sums[1:-1], sums[-1], valid_area)
 
 
 def find_patches(
@@ -83,35 +121,16 @@ def find_patches(
     first_band: that band alone, if the others are too costly to compute for every reading.
     pixel_areas: to measure the patches by.
     """
+    survey = _Survey(pixel_areas)
 
-    def summarise(window: Window) -> _TileSummary:
+    def add(window: Window) -> None:
         tile = read(stack, window)
-        labels, count = _label(tile[0])
-        rims = [labels[0], labels[-1], labels[:, 0], labels[:, -1]]
-        areas = None
-        if pixel_areas is not None:
-            areas = _areas(labels, count, tile[0], read(pixel_areas, window))
-        return _TileSummary(_totals(labels, count, tile), [rim.copy() for rim in rims], areas)
+        survey.add(window, tile[0], tile[1:])
 
-    side = runner.tile_size
-    windows = whole(stack.shape).tiles(side)
-    summaries = list(runner.each(summarise, windows))
-    starts = np.cumsum([0, *(len(summary.totals) for summary in summaries)])
-    totals = np.concatenate([summary.totals for summary in summaries])
-    patch_of = _join_seams(windows, summaries, starts, totals[:, 0], side)
-    count = int(patch_of.max(initial=-1)) + 1
-    classes = np.zeros(count, np.uint8)
-    classes[patch_of] = totals[:, 0]
-    joined = np.array([np.bincount(patch_of, column, count) for column in totals.T[1:]])
-    span = {window: slice(*starts[n : n + 2]) for n, window in enumerate(windows)}
+    for _ in runner.map(add, stack.shape):
+        pass
     band: Raster = Lazy(lambda window: read(stack, window)[0], stack.shape[1:])
-    band = band if first_band is None else first_band
-    numbers = _Painted(band, span, side, np.append(patch_of, np.int32(-1)))
-    patches = Patches(numbers, classes, joined[0].astype(np.int64), joined[1:])
-    if measured := [summary.areas for summary in summaries if summary.areas is not None]:
-        areas = np.bincount(patch_of, np.concatenate([part[:-1] for part in measured]), count)
-        return replace(patches, areas=areas, valid_area=float(sum(map(np.sum, measured))))
-    return patches
+    return survey.patches(band if first_band is None else first_band, runner.tile_size)
 
 
 def _join_seams(
@@ -134,94 +153,10 @@ def _join_seams(
                 alike = classes[own] == classes[facing]
                 links.append(np.array([own[alike], facing[alike]]))
     first, second = np.hstack(links)
-    return _joined(int(starts[-1]), first.copy(), second.copy())
+    return joined(int(starts[-1]), first.copy(), second.copy())
 
 
-@kernel_or(_stand_ins.label)
-def _label(classes: np.ndarray) -> tuple[np.ndarray, int]:
-    height, width = classes.shape
-    labels = np.full((height, width), -1, np.int32)
-    parents = np.empty(height * width, np.int32)
-    count = 0
-    for row in range(height):
-        for column in range(width):
-            value = classes[row, column]
-            if not value > 0:
-                continue
-            left = labels[row, column - 1] if column and classes[row, column - 1] == value else -1
-            above = labels[row - 1, column] if row and classes[row - 1, column] == value else -1
-            if left < 0 and above < 0:
-                parents[count] = count
-                left = count
-                count += 1
-            elif left >= 0 and above >= 0 and left != above:
-                _unite(parents, left, above)
-            labels[row, column] = left if left >= 0 else above
-    count = _renumber(parents[:count])
-    for row in range(height):
-        for column in range(width):
-            if labels[row, column] >= 0:
-                labels[row, column] = parents[labels[row, column]]
-    return labels, count
-
-
-@kernel_or(_stand_ins.totals)
-def _totals(labels: np.ndarray, count: int, tile: np.ndarray) -> np.ndarray:
-    totals = np.zeros((count, len(tile) + 1))
-    for row in range(labels.shape[0]):
-        for column in range(labels.shape[1]):
-            label = labels[row, column]
-            if label >= 0:
-                totals[label, 0] = tile[0, row, column]
-                totals[label, 1] += 1
-                for band in range(1, len(tile)):
-                    totals[label, band + 1] += tile[band, row, column]
-    return totals
-
-
-@kernel_or(_stand_ins.areas)
-def _areas(labels: np.ndarray, count: int, classes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    areas, between = np.zeros(count + 1), 0.0
-    for row in range(labels.shape[0]):
-        for column in range(labels.shape[1]):
-            if labels[row, column] >= 0:
-                areas[labels[row, column]] += sizes[row, column]
-            elif not np.isnan(classes[row, column]):
-                between += sizes[row, column]
-    areas[count] = between
-    return areas
-
-
-@kernel
-def _unite(parents: np.ndarray, first: int, second: int) -> None:
-    """Union-find in which a parent's number is never above its child's."""
-    while parents[first] != first:
-        parents[first] = parents[parents[first]]
-        first = parents[first]
-    while parents[second] != second:
-        parents[second] = parents[parents[second]]
-        second = parents[second]
-    parents[max(first, second)] = min(first, second)
-
-
-@kernel_or(_stand_ins.joined)
-def _joined(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The number of each item's set, once each first is united with its second."""
-    parents = np.arange(count).astype(np.int32)
-    for index in range(len(first)):
-        _unite(parents, first[index], second[index])
-    _renumber(parents)
-    return parents
-
-
-@kernel
-def _renumber(parents: np.ndarray) -> int:
-    """Replace each parent by its set's number, counted from 0. Returns the number of sets."""
-    count = 0
-    for index in range(len(parents)):
-        if parents[index] == index:
-            parents[index] = count
-            count += 1
-        else:
-            parents[index] = parents[parents[index]]
-    return count
+def _classes_in(classes: Raster, window: Window) -> np.ndarray:
+    if classes.dtype == np.uint8:
+        return np.require(classes[window.key], requirements="CW")
+    return read(classes, window)

@@ -27,7 +27,7 @@ def to_intensity(image: Raster, scale: Scale) -> Lazy:
     def convert(tile: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
             if scale is Scale.INTENSITY:
-                return np.maximum(tile, 0)
+                return np.maximum(tile, 0) if np.fmin.reduce(tile, None) < 0 else tile
             if scale is Scale.DB:
                 power = np.exp(tile * np.float32(np.log(10) / 10))
             elif scale is Scale.COMPLEX:

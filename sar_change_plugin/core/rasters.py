@@ -72,7 +72,7 @@ def _is_window(key: Any, ndim: int) -> bool:
 
 
 def windowed(
-    function: Callable[..., np.ndarray],
+    function: Callable[..., np.ndarray | list[np.ndarray]],
     *rasters: Raster,
     halo: int = 0,
     bands: int | None = None,
@@ -83,7 +83,7 @@ def windowed(
     """Apply `function(*tiles)`, which returns a tile of the same rows and columns.
 
     halo: how many pixels away an input pixel can still affect the result.
-    bands: the number of bands returned, or None for a plain image.
+    bands: the number of bands returned, as a stack or a list; None for a plain image.
     block: tiles start at multiples of this, for methods that work on a fixed lattice.
     located: also pass `window=`, the tile's place in the scene.
 
@@ -95,7 +95,8 @@ def windowed(
         padded = window.grown(halo, size, block)
         tiles = [read(raster, padded) for raster in rasters]
         result = function(*tiles, window=padded) if located else function(*tiles)
-        return result[window.within(padded).key]
+        core = window.within(padded).key
+        return stack_of([one[core] for one in result]) if isinstance(result, list) else result[core]
 
     return Lazy(produce, size if bands is None else (bands, *size), dtype)
 
@@ -226,7 +227,7 @@ def recoded(classes: Raster, values: Sequence[int], dtype: Any = np.uint8) -> La
     """A byte map with class i replaced by `values[i]`. Other classes become nodata: 255 or −1."""
     lookup = np.full(256, NODATA_CLASS if np.dtype(dtype) == np.uint8 else -1, dtype)
     lookup[: len(values)] = values
-    return Lazy(lambda window: lookup[classes[window.key]], classes.shape, dtype)
+    return Lazy(lambda window: lookup.take(classes[window.key]), classes.shape, dtype)
 
 
 def placed(raster: Raster, top: int, left: int, size: Sequence[int]) -> Lazy:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .errors import NoValidPixels
 from .rasters import Raster, band_count, read, valid_pixels
-from .tiling import Runner, Window, whole
+from .tiling import Runner, Window
 
 
 def sample_blocks(
@@ -28,24 +28,24 @@ def sample_blocks(
     Raises NoValidPixels if no pixel of the scene is valid in every band.
     """
 
-    def block(window: Window) -> np.ndarray | None:
+    height, width = raster.shape[-2:]
+    down, across = -(height // -side), -(width // -side)
+
+    def block(index: int) -> np.ndarray | None:
+        top, left = (side * place for place in divmod(index, across))
+        window = Window(top, min(top + side, height), left, min(left + side, width))
         tile = read(raster, window)
         return take(tile, window) if valid_pixels(tile).any() else None
 
-    lattice = whole(raster.shape).tiles(side)
-    order = np.random.default_rng(seed).permutation(len(lattice))
+    order = np.random.default_rng(seed).permutation(down * across)
     # Each batch goes top to bottom, so that a striped file is decoded once.
-    windows = [
-        lattice[index]
-        for start in range(0, len(order), count)
-        for index in np.sort(order[start : start + count])
-    ]
+    places = order[np.lexsort((order, np.arange(len(order)) // count))].tolist()
     samples = []
-    with closing(runner.silent().each(block, windows)) as results:
+    with closing(runner.silent().each(block, places)) as results:
         for sample in results:
             if sample is not None:
                 samples.append(sample)
-                runner.report(len(samples) / min(count, len(windows)))
+                runner.report(len(samples) / min(count, len(places)))
             if len(samples) == count:
                 break
     if not samples:

@@ -46,5 +46,6 @@ def test_every_stand_in_agrees_with_its_kernel(monkeypatch, seed):
     found = twins()
     for module, name, twin in found:
         monkeypatch.setattr(module, name, compared(twin))
-    detect_change([before], [after], Runner(64), pixel_areas=np.ones_like(before))
+    found_change = detect_change([before], [after], Runner(64), pixel_areas=np.ones_like(before))
+    assert np.asarray(found_change.classes).any()
     assert called == {twin.__name__ for _, _, twin in found}

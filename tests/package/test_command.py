@@ -81,7 +81,7 @@ def test_exit_codes(qgis, cases):
         (1, [*pair, "--after", "no.tif"], "no.tif cannot be opened", {}),
         (1, [*pair, "--extent", "-9,-8,-9,-8 [EPSG:4326]"], "does not overlap", {}),
         (2, [*pair, "--sensitivity", "99"], "must be a number", {}),
-        (2, [*pair, "--affected", "a.gpkg", "--features", ""], "needs FEATURES", {}),
+        (2, [*pair, "--affected", qgis.folder / "a.gpkg", "--features", ""], "needs FEATURES", {}),
         (2, pair[2:], "(BEFORE) is required", {}),
         (3, pair, "conda install -c conda-forge", {"without": ("osgeo", "qgis")}),
     ):

@@ -108,6 +108,7 @@ class DetectChange(Algorithm):
             pixel_areas=pixel_areas(grid) if measured else None,
             earlier=[[one.raster for one in own] for own in job.inputs.earlier(before, after)],
             false_alarms=rate,
+            keeps_change=job.outputs.wanted("CHANGE_DB"),
         )
         _log_findings(job, found)
         names = [f"{image.band_names[0] or image.name}: change" for image in before]

@@ -136,7 +136,7 @@ class WeibullChange(Algorithm):
                 ).raster
             else:
                 known = detect_change(
-                    [before.raster], [after.raster], detecting, sizes=False
+                    [before.raster], [after.raster], detecting, sizes=False, keeps_change=False
                 ).classes
         if is_typed:
             limits = weibull.Limits(job.number("LOCATION_LIMIT"), job.number("SCALE_LIMIT"))

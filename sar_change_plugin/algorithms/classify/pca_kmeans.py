@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Callable
 
 from ...core._effort import HEAVY, LIGHT, MEDIUM
 from .._framework import Algorithm, Help, Job, Need, tr
@@ -102,7 +102,7 @@ class PcaKMeans(Algorithm):
         from ...core.radiometry import to_decibels
         from ._unsupervised import write_clusters
 
-        image, features, names = _features(job)
+        image, features, names, clustered = _features(job)
         decibels, seed = to_decibels(image.raster, job.runner), job.integer("SEED")
         sampling, fitting, writing = job.runner.for_bands(len(names)).split(MEDIUM, LIGHT, HEAVY)
         lag = job.integer("SMOOTHING") + job.integer("WINDOW")
@@ -112,32 +112,36 @@ class PcaKMeans(Algorithm):
         clusters = fitting.call(
             lambda: fit_clusters(sample, count, components=components, weighted=weighted, seed=seed)
         )
-        classes = clusters.apply(features)
+        classes = clustered(clusters) if clustered else clusters.apply(features)
         if report := write_clusters(job, classes, decibels, image.grid, clusters, names, writing):
             _add_components(report, clusters, names)
             job.outputs.report(report)
 
 
-def _features(job: Job) -> tuple[Image, Raster, Sequence[str]]:
-    from ...core.classify.clustering import conditioned
-    from ...core.rasters import masked, stacked
-    from ...core.texture.features import FEATURE_SETS, texture_features
+def _features(job: Job) -> tuple[Image, Raster, Sequence[str], Callable[[Clusters], Raster] | None]:
+    """The last is a quicker way than `Clusters.apply`, if there is one."""
+    from ...core.classify._conditioning import Conditioned, Textures
+    from ...core.rasters import masked
+    from ...core.texture.features import FEATURE_SETS, _measurer, texture_features
     from ._unsupervised import polarisations_of
 
     if job.given("FEATURES"):
         image = job.inputs.one("INPUT", Need.BACKSCATTER)
         image, own = job.inputs.aligned(image, job.inputs.one("FEATURES", Need.FEATURES))
         labels = [name or tr("Band {n}").format(n=n) for n, name in enumerate(own.band_names, 1)]
-        return image, masked(own.raster, image.raster), labels
+        return image, masked(own.raster, image.raster), labels, None
     image, others = polarisations_of(job)
     names, window = job.choice("FEATURE_SET", FEATURE_SETS), job.integer("WINDOW")
     intensity = texture.prepared(job, image.raster, for_clustering=True)
-    features = texture_features(
-        intensity, window, job.runner, names=names, in_db=texture.is_in_db(job)
+    in_db = texture.is_in_db(job)
+    if texture.is_published(job):
+        features = texture_features(intensity, window, job.runner, names=names, in_db=in_db)
+        return image, features, names, None
+    textures = Textures(
+        intensity, names, window, *_measurer(intensity, window, job.runner, names, in_db)
     )
-    if not texture.is_published(job):
-        features = conditioned(features, names, window, job.integer("SMOOTHING"))
-    return image, stacked(features, *others.values()), [*names, *others]
+    fit = Conditioned(textures, job.integer("SMOOTHING"), [*others.values()])
+    return image, fit.smoothed(), [*names, *others], fit.clustered
 
 
 def _add_components(report: Report, clusters: Clusters, names: Sequence[str]) -> None:

@@ -83,6 +83,7 @@ def baseline_of(dates: Sequence[Raster], runner: Runner, normalise: bool = True)
     while side > 128 and side * size[1] * len(dates) > _CACHED_PIXELS:
         side //= 2
     packed = Packed(Lazy(produce, (2, *size)), replace(runner, tile_size=side))
+    packed.files.fill(runner)
     gain, exponent = np.float32(level**2), np.float32(np.log(10) / 10)
     usual = windowed(lambda tile: gain * np.exp(exponent * tile), packed.band(0))
     return Baseline(usual, windowed(lambda tile: tile / 10, packed.band(1)), dates, scales)

@@ -4,56 +4,71 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ..patches import Patches, find_patches
-from ..rasters import Lazy, Raster, read, windowed
+from .._tile_files import TileFiles
+from ..patches import Patches, _Survey, find_patches
+from ..rasters import NODATA_CLASS, Lazy, Raster, read, windowed
 from ..tiling import Runner, Window
-from ._packed import Packed
 
 
-def joined_marks(marks: Sequence[Raster], runner: Runner) -> Lazy:
+class Outlines(NamedTuple):
+    """classes: 1 is darker and 2 brighter. The patches' sum is that of their marks."""
+
+    classes: Raster
+    patches: Patches
+
+    @property
+    def signs(self) -> Lazy:
+        return windowed(lambda tile: np.sign(tile * (tile - np.float32(1.5))), self.classes)
+
+    def measured(self, change_db: Raster, runner: Runner) -> np.ndarray:
+        """Each patch's summed change, in the band that goes furthest its way."""
+
+        def bands(window: Window) -> np.ndarray:
+            tile = np.zeros((1 + change_db.shape[0], *window.shape), np.float32)
+            tile[0] = read(self.classes, window)
+            if (tile[0] > 0).any():
+                tile[1:] = read(change_db, window)
+            return tile
+
+        sums = find_patches(Lazy(bands, (1 + change_db.shape[0], *self.classes.shape)), runner).sums
+        return np.where(self.patches.classes == 1, sums.min(axis=0), sums.max(axis=0))
+
+    def kept(self, evidence: float, min_pixels: int, sums: np.ndarray | None) -> Patches:
+        found = self.patches
+        gathered = np.abs(found.sums[0]) - found.pixels
+        sizes = np.zeros_like(found.sums) if sums is None else sums[None]
+        return replace(found, sums=sizes).only(
+            (gathered >= evidence) & (found.pixels >= min_pixels)
+        )
+
+
+class Outliner:
     """Change in any polarisation counts, and evidence adds up. The first decides the direction."""
 
-    def join(joined: np.ndarray, *others: np.ndarray) -> np.ndarray:
-        for other in others:
-            evidence = np.maximum(np.abs(other) - 1, 0)
-            joined = np.where(joined == 0, other, joined + np.copysign(evidence, joined))
-        return joined[None]
+    def __init__(self, marks: Sequence[Raster], runner: Runner, pixel_areas: Raster | None) -> None:
+        self._survey, self._side = _Survey(pixel_areas), runner.tile_size
+        classes = Lazy(partial(_classify, marks, self._survey), marks[0].shape, np.uint8)
+        self.files = TileFiles([classes], runner)
 
-    return Packed(windowed(join, *marks, bands=1), runner).band(0)
+    def outlines(self) -> Outlines:
+        """Once the files are filled."""
+        [classes] = self.files.kept
+        return Outlines(classes, self._survey.patches(classes, self._side))
 
 
-def changed_patches(
-    marks: Raster,
-    change_db: Raster | None,
-    runner: Runner,
-    evidence: float,
-    min_pixels: int,
-    pixel_areas: Raster | None = None,
-) -> Patches:
-    """Class 1 is darker and 2 brighter. The sum is of the band that goes furthest that way."""
-    shape = (3 if change_db is None else 2 + change_db.shape[0], *marks.shape)
-
-    def measures(window: Window) -> np.ndarray:
-        tile = read(marks, window)
-        bands = np.zeros((shape[0], *window.shape), np.float32)
-        bands[0], bands[1] = _classes(tile), np.abs(tile) - 1
-        if change_db is not None and bands[0].any():
-            bands[2:] = read(change_db, window)
-        if pixel_areas is not None:
-            bands[0][np.isnan(tile)] = np.nan
-        return bands
-
-    found = find_patches(
-        Lazy(measures, shape), runner, first_band=windowed(_classes, marks), pixel_areas=pixel_areas
+def _classify(marks: Sequence[Raster], survey: _Survey, window: Window) -> np.ndarray:
+    joined, *others = (read(one, window) for one in marks)
+    for other in others:
+        evidence = np.maximum(np.abs(other) - 1, 0)
+        joined = np.where(joined == 0, other, joined + np.copysign(evidence, joined))
+    darker, brighter, nodata = (
+        one.view(np.uint8) for one in (joined < 0, joined > 0, np.isnan(joined))
     )
-    kept = found.only((found.sums[0] >= evidence) & (found.pixels >= min_pixels))
-    changes = kept.sums[1:]
-    furthest = np.where(kept.classes == 1, changes.min(axis=0), changes.max(axis=0))
-    return replace(kept, sums=furthest[None])
-
-
-def _classes(marks: np.ndarray) -> np.ndarray:
-    return ((marks < 0).view(np.uint8) + 2 * (marks > 0).view(np.uint8)).astype(np.float32)
+    classes = darker + brighter + brighter + nodata * np.uint8(NODATA_CLASS)
+    survey.add(window, classes, [joined])
+    return classes

@@ -8,16 +8,15 @@ strength, while a patchwork of farmed fields does.
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .._effort import LIGHT, MEDIUM
-from .._jit import kernel, kernel_or
+from .._jit import kernel, kernel_or, kernel_or_itself
+from .._lanes import any_of, full, larger, load, smaller, starts, store, where
 from ..errors import NoValidPixels
-from ..rasters import Lazy, Raster, read, stacked, windowed
+from ..rasters import Raster, read, stacked, windowed
 from ..sampling import sample_blocks
-from ..tiling import Runner, Window, whole
+from ..tiling import Runner, Window
 from . import _stand_ins
 from ._tuning import Tuning
 
@@ -26,73 +25,106 @@ MOST_FOR_DARKNESS_DB = 5.0
 _MOST_CLUTTER_DB = 8.0  # or ground that is covered with small changes would hide them all
 _CELL = 32  # pixels; also how far off the other pixel is
 _REGION = 4  # cells on each side
+REACH = (_REGION + 4) * _CELL
 _BRIGHTNESS_CLASSES = 8
 _DARK_LAG = 4  # dark ground can be as narrow as a river
 _DARK_QUANTILE = 0.65
 
 
-def thresholds(
-    change: Raster, brightness: Raster, noise_db: float, runner: Runner, tuning: Tuning
-) -> tuple[Lazy, float]:
-    """Two bands in dB: the change that counts at each pixel, and the unit of its evidence.
+class Thresholds:
+    """`limits` has two bands in dB: the change that counts at a pixel, and its unit of evidence.
 
     The unit leaves the region's clutter out: fields that vary say little about a small, strong
-    target among them. Also returns the median threshold of the scene's regions.
+    target among them. They are known down to `REACH` rows above where `measure` has come.
     """
-    sampling, measuring = runner.split(LIGHT, MEDIUM)
-    stack = stacked(change, brightness)
-    least = float(max(LEAST_THRESHOLD_DB, tuning.per_noise * noise_db))
-    levels, clutter = _clutter_by_brightness(stack, sampling)
-    dark = np.minimum(tuning.per_dark_clutter * clutter, _MOST_CLUTTER_DB)
-    levels, dark = levels.astype(float), dark.astype(float)
-    calm_level = float(levels[dark <= least].min(initial=np.inf))
-    regions = tuning.per_clutter * _regional_medians(_cell_clutter(change, brightness, measuring))
-    regions = np.maximum(np.minimum(regions, _MOST_CLUTTER_DB), least)
-    typical = np.median(regions[np.isfinite(regions)]) if np.isfinite(regions).any() else least
-    regions = np.nan_to_num(regions, nan=least).astype(np.float32)
 
-    def limits(tile: np.ndarray, window: Window) -> np.ndarray:
-        return _limits(tile, _between_cells(regions, window), levels, dark, calm_level, least)
+    def __init__(
+        self, change: Raster, brightness: Raster, noise_db: float, runner: Runner, tuning: Tuning
+    ) -> None:
+        self._change, self._brightness, self._per_clutter = change, brightness, tuning.per_clutter
+        self._least = least = float(max(LEAST_THRESHOLD_DB, tuning.per_noise * noise_db))
+        levels, clutter = map(
+            np.float32, _clutter_by_brightness(stacked(change, brightness), runner)
+        )
+        dark = np.minimum(
+            np.float32(tuning.per_dark_clutter) * clutter, np.float32(_MOST_CLUTTER_DB)
+        )
+        calm_level = float(levels[dark <= least].min(initial=np.inf))
+        size = [-(side // -_CELL) for side in change.shape]
+        self._cells, self._regions = np.full((2, *size), np.nan, np.float32)
+        self._cell_rows, regions = 0, self._regions
 
-    return windowed(limits, brightness, bands=2, located=True), float(typical)
+        def limits(tile: np.ndarray, window: Window) -> np.ndarray:
+            return _limits(
+                tile, _between_cells(regions, least, window), levels, dark, calm_level, least
+            )
+
+        self.limits = windowed(limits, brightness, bands=2, located=True)
+
+    @property
+    def typical(self) -> float:
+        """The median of the regions."""
+        known = self._regions[np.isfinite(self._regions)]
+        return float(np.median(known)) if known.size else self._least
+
+    def measure(self, bottom: int, runner: Runner) -> None:
+        """Go on down the scene, reading nothing from this row on."""
+        (height, width), done = self._change.shape, self._cell_rows
+        end = height if bottom == height else (bottom // _CELL - 1) * _CELL
+        tiles = Window(done * _CELL, end, 0, width).tiles(-(runner.tile_size // -_CELL) * _CELL)
+        for part, tile in zip(runner.each(self._clutter_of_cells, tiles), tiles):
+            top, left = tile.top // _CELL, tile.left // _CELL
+            self._cells[top : top + part.shape[0], left : left + part.shape[1]] = part
+        self._cell_rows = -(end // -_CELL)
+        first, top = max(done - _REGION, 0), max(done - 2 * _REGION, 0)
+        medians = _regional_medians(self._cells[top : self._cell_rows])[first - top :]
+        self._regions[first : self._cell_rows] = np.maximum(
+            np.minimum(self._per_clutter * medians, _MOST_CLUTTER_DB), self._least
+        )
+
+    def _clutter_of_cells(self, window: Window) -> np.ndarray:
+        """NaN for a cell that is mostly empty."""
+        padded = window.grown(_CELL, self._change.shape)._replace(top=window.top, left=window.left)
+        rows, columns = (-(side // -_CELL) for side in window.shape)
+        # Every second pixel, in whole cells, and a cell more for the steps.
+        side = _CELL // 2
+        lattice = np.full(((rows + 1) * side, (columns + 1) * side), np.nan, np.float32)
+        own, lit = (read(one, padded)[::2, ::2] for one in (self._change, self._brightness))
+        np.add(own, lit * np.float32(0), out=lattice[: len(own), : own.shape[1]])
+        here = lattice[:-side, :-side]
+        cells = np.empty((rows, columns, 2, side, side), np.float32)
+        for n, there in enumerate((lattice[side:, :-side], lattice[:-side, side:])):
+            sizes = np.minimum(np.abs(there - here), np.abs(here))
+            cells[:, :, n] = sizes.reshape(rows, side, columns, side).swapaxes(1, 2)
+        return _medians(cells.reshape(rows * columns, -1)).reshape(rows, columns)
 
 
-def _limits_at_once(brightness: np.ndarray, regional: np.ndarray, *more: Any) -> np.ndarray:
-    levels, dark, calm_level, least = more
-    own = np.where(brightness < calm_level, np.interp(brightness, levels, dark), least)
-    own = np.float32(np.maximum(own, least))
-    return np.array([np.maximum(regional, np.minimum(own, np.float32(MOST_FOR_DARKNESS_DB))), own])
-
-
-@kernel_or(_limits_at_once)
+@kernel_or_itself
 def _limits(
     brightness: np.ndarray,
-    regional: np.ndarray,
+    regional: tuple[np.ndarray, ...],
     levels: np.ndarray,
     dark: np.ndarray,
     calm_level: float,
     least: float,
 ) -> np.ndarray:
     """dark: what ground of each of the levels of brightness is allowed, if it is not calm."""
-    result, values, usual = (
-        np.empty((2, regional.size), np.float32),
-        brightness.ravel(),
-        regional.ravel(),
-    )
-    for x in range(len(values)):
-        value, own = values[x], least
-        if value < calm_level:
-            n = 0
-            while n < len(levels) and levels[n] <= value:
-                n += 1
-            allowed = dark[min(n, len(dark) - 1)]
-            if 0 < n < len(levels):
-                allowed += (
-                    (dark[n - 1] - dark[n]) * (levels[n] - value) / (levels[n] - levels[n - 1])
-                )
-            own = max(allowed, least)
-        result[0, x], result[1, x] = max(usual[x], min(own, MOST_FOR_DARKNESS_DB)), own
-    return result.reshape(2, regional.shape[0], regional.shape[1])
+    height, width = brightness.shape
+    result, (lines, above, below, down) = np.empty((2 * height, width), np.float32), regional
+    for row in range(height):
+        for x in starts(width):
+            value, own, upper = load(brightness, row, x), full(least), load(lines, above[row], x)
+            if any_of(value < calm_level):
+                allowed = full(dark[0])
+                for n in range(1, len(levels)):
+                    share = smaller((value - levels[n - 1]) / (levels[n] - levels[n - 1]), 1)
+                    between = dark[n - 1] + share * (dark[n] - dark[n - 1])
+                    allowed = where(value >= levels[n - 1], between, allowed)
+                own = where(value < calm_level, larger(allowed, least), least)
+            usual = upper + down[row] * (load(lines, below[row], x) - upper)
+            store(result, row, x, larger(usual, smaller(own, MOST_FOR_DARKNESS_DB)))
+            store(result, height + row, x, own)
+    return result.reshape(2, height, width)
 
 
 def _steps(stack: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
@@ -120,32 +152,6 @@ def _clutter_by_brightness(stack: Raster, runner: Runner) -> tuple[np.ndarray, n
     clutter = [np.quantile(steps[members], _DARK_QUANTILE) for members in classes]
     levels = [np.median(brightness[members]) for members in classes]
     return np.array(levels), np.minimum.accumulate(clutter)
-
-
-def _cell_clutter(change: Raster, brightness: Raster, runner: Runner) -> np.ndarray:
-    """NaN for a cell that is mostly empty."""
-
-    def of_tile(window: Window) -> np.ndarray:
-        padded = window.grown(_CELL, change.shape)._replace(top=window.top, left=window.left)
-        rows, columns = (-(side // -_CELL) for side in window.shape)
-        # Every second pixel, in whole cells, and a cell more for the steps.
-        side = _CELL // 2
-        lattice = np.full(((rows + 1) * side, (columns + 1) * side), np.nan, np.float32)
-        own, lit = (read(one, padded)[::2, ::2] for one in (change, brightness))
-        np.add(own, lit * np.float32(0), out=lattice[: len(own), : own.shape[1]])
-        here = lattice[:-side, :-side]
-        cells = np.empty((rows, columns, 2, side, side), np.float32)
-        for n, there in enumerate((lattice[side:, :-side], lattice[:-side, side:])):
-            sizes = np.minimum(np.abs(there - here), np.abs(here))
-            cells[:, :, n] = sizes.reshape(rows, side, columns, side).swapaxes(1, 2)
-        return _medians(cells.reshape(rows * columns, -1)).reshape(rows, columns)
-
-    tiles = whole(change.shape).tiles(-(runner.tile_size // -_CELL) * _CELL)
-    cells = np.empty([-(side // -_CELL) for side in change.shape], np.float32)
-    for part, tile in zip(runner.each(of_tile, tiles), tiles):
-        top, left = tile.top // _CELL, tile.left // _CELL
-        cells[top : top + part.shape[0], left : left + part.shape[1]] = part
-    return cells
 
 
 @kernel_or(_stand_ins.medians)
@@ -183,8 +189,11 @@ def _regional_medians(cells: np.ndarray) -> np.ndarray:
     return medians
 
 
-def _between_cells(cells: np.ndarray, window: Window) -> np.ndarray:
-    """Linear between the cells' centres, so that no outline shows their borders."""
+def _between_cells(cells: np.ndarray, unknown: float, window: Window) -> tuple[np.ndarray, ...]:
+    """Linear between the cells' centres, so that no outline shows their borders.
+
+    Lines through those centres, and for each row the line above, the one below, and its share.
+    """
 
     def neighbours(start: int, stop: int, count: int) -> tuple[np.ndarray, ...]:
         place = np.clip((np.arange(start, stop) + 0.5) / _CELL - 0.5, 0, count - 1)
@@ -194,21 +203,6 @@ def _between_cells(cells: np.ndarray, window: Window) -> np.ndarray:
     left, right, across = neighbours(window.left, window.right, cells.shape[1])
     above, below, down = neighbours(window.top, window.bottom, cells.shape[0])
     band = cells[above[0] : below[-1] + 1]
+    band = np.where(band == band, band, np.float32(unknown))
     lines = np.ascontiguousarray(band[:, left] + across * (band[:, right] - band[:, left]))
-    return _between_lines(lines, above - above[0], below - above[0], down)
-
-
-@kernel_or(_stand_ins.between_lines)
-def _between_lines(
-    lines: np.ndarray, above: np.ndarray, below: np.ndarray, down: np.ndarray
-) -> np.ndarray:
-    result = np.empty((len(down), lines.shape[1]), np.float32)
-    for row in range(len(down)):
-        _blend(result[row], lines[above[row]], lines[below[row]], down[row])
-    return result
-
-
-@kernel
-def _blend(target: np.ndarray, first: np.ndarray, second: np.ndarray, share: float) -> None:
-    for x in range(len(target)):
-        target[x] = first[x] + share * (second[x] - first[x])
+    return lines, above - above[0], below - above[0], down

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Callable
 
 import numpy as np
 
 from .._logarithm import logarithm
-from ..rasters import Raster, windowed
-from ..scratch import stored
+from ..rasters import Raster, shared, windowed
 from ..tiling import Runner
 from . import _robust_indices as robust
 from . import indices
@@ -46,38 +45,33 @@ class Dates:
         self._runner = runner.silent()
         self._blur = lee_window // 2
         self._floored = self._prepared(floor=bool(lee_window), logs=False)
-        self._is_kept = False
-
-    def keep(self, runner: Runner) -> None:
-        """Filter them once, and store them, for several comparisons."""
-        self._floored = list(map(stored, self._floored, runner.evenly(2)))
-        self._is_kept = True
 
     def robust(self, index: Index, window: int) -> Comparison:
         """Ratios are of intensity, and the others of differences of its logarithm."""
         if index.is_ratio:
             return self._ratio(index, window, *self._floored)
-        before, after = self._logs()
+        if index.is_similarity:
+            measure = robust.ssim if index is Index.SSIM else robust.correlation
+            return gated(index, measure(*self._logs, window), self.differing)
+        evidence = self.evidence(index, window)
+        values = indices.difference(*self._logs) if index is Index.DIFFERENCE else evidence.values
+        return Comparison(index, values, partial(significant, evidence))
+
+    def evidence(self, index: Index, window: int) -> Evidence:
+        """What the robust form of an index is judged by. For a similarity, that is its gate."""
+        if index.is_ratio:
+            return self._ratio_evidence(index, window, *self._floored)
+        before, after = self._logs
         if index is Index.DIFFERENCE:
-            change = Evidence(
-                windowed(np.subtract, after, before),
-                robust.LEAST_LOG,
-                self._blur,
-                is_cheap=self._is_kept,
-            )
-            return Comparison(
-                index, indices.difference(before, after), partial(significant, change)
-            )
+            return Evidence(windowed(np.subtract, after, before), robust.LEAST_LOG, self._blur)
         if index is Index.SECOND_COMPONENT:
             values = robust.second_component(before, after, self._runner)
-            evidence = Evidence(values, robust.LEAST_LOG / np.sqrt(2), self._blur)
-        elif index is Index.INTEGRATED:
-            values = robust.integrated_distance(before, self._levelled())
-            evidence = Evidence(values, _LEAST_DISTANCE, self._blur + 1, signed=False)
-        else:
-            measure = robust.ssim if index is Index.SSIM else robust.correlation
-            return gated(index, measure(before, after, window), self.differing)
-        return Comparison(index, values, partial(significant, evidence))
+            return Evidence(values, robust.LEAST_LOG / np.sqrt(2), self._blur)
+        if index is Index.INTEGRATED:
+            values = robust.integrated_distance(before, self._levelled)
+            return Evidence(values, _LEAST_DISTANCE, self._blur + 1, signed=False)
+        sizes = indices.difference(before, self._levelled)
+        return Evidence(sizes, robust.LEAST_LOG / 2, self._blur, signed=False)
 
     def plain(self, index: Index, window: int, *, logs: bool) -> Comparison:
         """The printed formula, on intensity or on its logarithm."""
@@ -94,45 +88,50 @@ class Dates:
 
     def differing(self, runner: Runner) -> Marked:
         """Where the dates differ by more than speckle, in brightness or in pattern."""
-        sizes = indices.difference(self._logs()[0], self._levelled())
-        least = robust.LEAST_LOG / 2
-        return significant(
-            Evidence(sizes, least, self._blur, False, is_cheap=self._is_kept), runner
-        )
+        return significant(self.evidence(Index.CORRELATION, 1), runner)
 
-    def _logs(self) -> list[Raster]:
-        return [windowed(lambda tile: logarithm(tile, 1.0), date) for date in self._floored]
+    @cached_property
+    def _logs(self) -> tuple[Raster, Raster]:
+        before, after = (windowed(lambda tile: logarithm(tile, 1.0), one) for one in self._floored)
+        return shared(before), shared(after)
 
+    @cached_property
     def _levelled(self) -> Raster:
-        before, after = self._logs()
-        return robust.levelled(before, after, self._runner)
+        return robust.levelled(*self._logs, self._runner)
 
     def _ratio(self, index: Index, window: int, before: Raster, after: Raster) -> Comparison:
-        """Judged in decibels, because the bounded ratios crowd strong changes together at 1."""
-        window = window if index.has_window else 1
-        change = Evidence(
-            indices.log_ratio(before, after, window),
-            LEAST_DB,
-            self._blur + window // 2,
-            is_cheap=self._is_kept,
-        )
-
         def automatic(runner: Runner) -> Marked:
-            changed, core_db = significant(change, runner)
-            ratio = 10 ** (-core_db / 10)
-            cuts = {Index.MEAN_RATIO: 1 - ratio, Index.NORMALISED_RATIO: (1 - ratio) / (1 + ratio)}
-            return Marked(changed, cuts.get(index, core_db))
+            evidence = self._ratio_evidence(index, window, before, after)
+            changed, core_db = significant(evidence, runner)
+            return Marked(changed, ratio_threshold(index, core_db))
 
         values = indices.change_index(index, before, after, window, self._runner)
         return Comparison(index, values, automatic)
+
+    def _ratio_evidence(self, index: Index, window: int, before: Raster, after: Raster) -> Evidence:
+        """In decibels, because the bounded ratios crowd strong changes together at 1."""
+        window = window if index.has_window else 1
+        return Evidence(
+            indices.log_ratio(before, after, window), LEAST_DB, self._blur + window // 2
+        )
+
+
+def ratio_threshold(index: Index, decibels: float) -> float:
+    ratio = 10 ** (-decibels / 10)
+    cuts = {Index.MEAN_RATIO: 1 - ratio, Index.NORMALISED_RATIO: (1 - ratio) / (1 + ratio)}
+    return cuts.get(index, decibels)
+
+
+def unlike(index: Index, values: Raster) -> Raster:
+    """Where a similarity is low."""
+    return exceeding(windowed(index.strength, values), LEAST_DISSIMILARITY)
 
 
 def gated(index: Index, values: Raster, gate: Rule) -> Comparison:
     """For an index that speckle alone sends anywhere: it counts only where `gate` marks change."""
 
     def automatic(runner: Runner) -> Marked:
-        unlike = exceeding(windowed(index.strength, values), LEAST_DISSIMILARITY)
-        return Marked(in_all(unlike, gate(runner).changed), LEAST_DISSIMILARITY)
+        return Marked(in_all(unlike(index, values), gate(runner).changed), LEAST_DISSIMILARITY)
 
     return Comparison(index, values, automatic)
 

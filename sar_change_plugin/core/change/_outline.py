@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from .._box import box_mean
-from .._filters import local_maximum
-from .._jit import kernel, kernel_or
-from . import _stand_ins
+from .._jit import helper, kernel_or_itself
+from .._lanes import (
+    Lanes,
+    any_of,
+    blank_rows,
+    full,
+    larger,
+    load,
+    root,
+    smaller,
+    starts,
+    store,
+    where,
+)
 
 _PEAK_RADIUS = 12
 _PEAK_SPAN = 3  # so that one odd pixel is no peak
@@ -36,98 +45,110 @@ def outline(
 
     limits: the threshold, and a unit. The evidence is the squared excess over it, in that unit.
     """
-    marks = change * np.float32(0)
-    means = box_mean(change, _PEAK_SPAN)
-    for sign in (-1, 1):
-        heights = np.float32(sign) * means
-        if (heights > limits[0].min()).any():
-            size = np.float32(sign) * change
-            peaks = local_maximum(size, 1), local_maximum(heights, _PEAK_RADIUS)
-            _mark(marks, sign, size, plain, peaks, limits, noise_db, clear_db, edge_share)
+    means, levels = box_mean(change, _PEAK_SPAN), np.float32([noise_db, clear_db, edge_share])
+    return _outline(change, means, plain, limits[0], limits[1], levels)
+
+
+@kernel_or_itself
+def _outline(
+    change: np.ndarray,
+    means: np.ndarray,
+    plain: np.ndarray,
+    limits: np.ndarray,
+    units: np.ndarray,
+    levels: np.ndarray,
+) -> np.ndarray:
+    height, width = change.shape
+    marks, noise_db, clear_db, edge_share = np.empty_like(change), levels[0], levels[1], levels[2]
+    margins, highest = blank_rows(1, width, 0.0), blank_rows(1, width + 2 * _PEAK_RADIUS, 0.0)
+    for row in range(height):
+        for x in starts(width):
+            store(marks, row, x, load(change, row, x) * 0)
+        for sign in (-1, 1):
+            # Most ground is too quiet to be worth looking around.
+            widest = full(0)
+            for x in starts(width):
+                margin = sign * load(change, row, x) - LOWEST_EDGE * load(limits, row, x)
+                widest = larger(margin, widest)
+                store(margins, 0, x, margin)
+            if not any_of(widest > 0):
+                continue
+            _highest_of_columns(highest, means, margins, row, sign)
+            for x in starts(width):
+                inside = load(margins, 0, x) > 0
+                if not any_of(inside):
+                    continue
+                size, least, peak = (
+                    sign * load(change, row, x),
+                    load(limits, row, x),
+                    _peak(highest, x),
+                )
+                inside = inside & (peak > least)
+                if not any_of(inside):
+                    continue
+                is_slope = size <= smaller(
+                    edge_share * peak, larger(clear_db, HIGHEST_EDGE * least)
+                )
+                # Weaker change around a stronger one is no mere slope of it.
+                is_plateau = inside & is_slope & (size > _PLATEAU * least)
+                if any_of(is_plateau):
+                    lowest = -1 * _greatest(change, -sign, row, x, _PLATEAU_RADIUS)
+                    is_plateau = is_plateau & (lowest > _PLATEAU * least)
+                top = _greatest(change, sign, row, x, 1)
+                is_spill = inside & ~is_slope & (top - size >= _STEEP_DB)
+                if any_of(is_spill):
+                    # The blur spills a bright target onto a rim whose plain ratio shows no change.
+                    mean, count = _along_rim(plain, change, row, x)
+                    is_spill = is_spill & (
+                        sign * mean + _SPILL_NOISES * (noise_db / root(count)) < top / 2
+                    )
+                excess = larger(size - least, 0) / load(units, row, x)
+                is_kept = is_plateau | (inside & ~is_slope & ~is_spill)
+                store(
+                    marks, row, x, where(is_kept, sign * (1 + excess * excess), load(marks, row, x))
+                )
     return marks
 
 
-def _mark_at_once(
-    marks: np.ndarray, sign: int, sizes: np.ndarray, plain: np.ndarray, *more: Any
+@helper
+def _highest_of_columns(
+    highest: np.ndarray, means: np.ndarray, margins: np.ndarray, row: int, sign: int
 ) -> None:
-    """The stand-in of `_mark`."""
-    (tops, peak), limits, noise_db, clear_db, edge_share = more
-    at = np.nonzero((sizes > LOWEST_EDGE * limits[0].astype(float)) & (peak > limits[0]))
-    size, top, least = sizes[at], tops[at], limits[0][at].astype(float)
-    is_slope = size <= np.minimum(
-        edge_share * peak[at].astype(float), np.maximum(clear_db, HIGHEST_EDGE * least)
-    )
-    lowest = np.fmin.reduce(_stand_ins.around(sizes, _PLATEAU_RADIUS)[at], axis=(1, 2))
-    is_alike = (
-        np.abs(_stand_ins.around(sizes, _SPILL_RADIUS)[at] - size[:, None, None]) < _STEEP_DB / 2
-    )
-    count = is_alike.sum(axis=(1, 2))
-    mean = (
-        np.where(is_alike, _stand_ins.around(plain, _SPILL_RADIUS)[at], 0).sum(
-            axis=(1, 2), dtype=float
-        )
-        / count
-    )
-    is_spill = (top - size >= _STEEP_DB) & (
-        sign * mean + _SPILL_NOISES * noise_db / np.sqrt(count) < top / 2
-    )
-    is_kept = np.where(is_slope, lowest > _PLATEAU * least, ~is_spill)
-    excess = np.maximum(size - limits[0][at], 0).astype(float) / limits[1][at]
-    marks[at] = np.where(is_kept, sign * (1 + excess**2), marks[at])
+    """Only for the columns that are within reach of a positive margin."""
+    for x in starts(means.shape[1]):
+        left, right = load(margins, 0, x - _PEAK_RADIUS), load(margins, 0, x + _PEAK_RADIUS)
+        if any_of((left > 0) | (load(margins, 0, x) > 0) | (right > 0)):
+            above = below = larger(sign * load(means, row, x), 0)
+            for step in range(1, _PEAK_RADIUS + 1):
+                above = larger(sign * load(means, row - step, x), above)
+                below = larger(sign * load(means, row + step, x), below)
+            store(highest, 0, x + _PEAK_RADIUS, larger(above, below))
 
 
-@kernel_or(_mark_at_once)
-def _mark(
-    marks: np.ndarray,
-    sign: int,
-    sizes: np.ndarray,
-    plain: np.ndarray,
-    peaks: tuple[np.ndarray, np.ndarray],
-    limits: np.ndarray,
-    noise_db: float,
-    clear_db: float,
-    edge_share: float,
-) -> None:
-    tops, peak = peaks
-    for row in range(sizes.shape[0]):
-        for column in range(sizes.shape[1]):
-            size, least = sizes[row, column], limits[0, row, column]
-            if not (size > LOWEST_EDGE * least and peak[row, column] > least):
-                continue
-            if size <= min(edge_share * peak[row, column], max(clear_db, HIGHEST_EDGE * least)):
-                # Weaker change around a stronger one is no mere slope of it.
-                if size <= _PLATEAU * least or _lowest(sizes, row, column) <= _PLATEAU * least:
-                    continue
-            elif tops[row, column] - size >= _STEEP_DB:
-                # The blur spills a bright target onto a rim whose plain ratio shows no change.
-                mean, count = _along_rim(plain, sizes, row, column)
-                if sign * mean + _SPILL_NOISES * noise_db / np.sqrt(count) < tops[row, column] / 2:
-                    continue
-            excess = max(size - least, 0) / limits[1, row, column]
-            marks[row, column] = sign * (1 + excess**2)
+@helper
+def _peak(highest: np.ndarray, start: int) -> Lanes:
+    peak = load(highest, 0, start)
+    for x in range(start + 1, start + 2 * _PEAK_RADIUS, 2):
+        peak = larger(larger(load(highest, 0, x), load(highest, 0, x + 1)), peak)
+    return peak
 
 
-@kernel
-def _lowest(sizes: np.ndarray, row: int, column: int) -> float:
-    lowest = sizes[row, column]
-    for y in _around(row, _PLATEAU_RADIUS, sizes.shape[0]):
-        for x in _around(column, _PLATEAU_RADIUS, sizes.shape[1]):
-            lowest = sizes[y, x] if sizes[y, x] < lowest else lowest
-    return lowest
+@helper
+def _greatest(change: np.ndarray, sign: int, row: int, start: int, radius: int) -> Lanes:
+    greatest = full(-np.inf)
+    for y in range(row - radius, row + radius + 1):
+        for x in range(start - radius, start + radius + 1):
+            greatest = larger(sign * load(change, y, x), greatest)
+    return greatest
 
 
-@kernel
-def _along_rim(plain: np.ndarray, sizes: np.ndarray, row: int, column: int) -> tuple[float, int]:
-    """The mean and count of the neighbours that are as high on the slope as this pixel."""
-    total, count = 0.0, 0
-    for y in _around(row, _SPILL_RADIUS, sizes.shape[0]):
-        for x in _around(column, _SPILL_RADIUS, sizes.shape[1]):
-            if abs(sizes[y, x] - sizes[row, column]) < _STEEP_DB / 2:
-                total += plain[y, x]
-                count += 1
+@helper
+def _along_rim(plain: np.ndarray, change: np.ndarray, row: int, start: int) -> tuple[Lanes, Lanes]:
+    """The mean and count of the neighbours that are as high on the slope as the pixel."""
+    own, total, count = load(change, row, start), full(0), full(0)
+    for y in range(row - _SPILL_RADIUS, row + _SPILL_RADIUS + 1):
+        for x in range(start - _SPILL_RADIUS, start + _SPILL_RADIUS + 1):
+            is_alike = abs(load(change, y, x) - own) < _STEEP_DB / 2
+            total += where(is_alike, load(plain, y, x), 0)
+            count += where(is_alike, 1, 0)
     return total / count, count
-
-
-@kernel
-def _around(centre: int, radius: int, length: int) -> range:
-    return range(max(centre - radius, 0), min(centre + radius + 1, length))

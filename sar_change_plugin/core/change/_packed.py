@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from .._jit import kernel_or
-from ..rasters import Lazy, Raster, read, shared
-from ..scratch import stored
-from ..tiling import Runner
+from .._tile_files import TileFiles
+from ..rasters import Lazy, Raster, split_bands, windowed
+from ..tiling import Runner, Window
 from . import _stand_ins
 
 _PER_UNIT = 100
@@ -18,17 +18,18 @@ _NODATA = -32_768
 
 
 class Packed:
-    """A stack, computed now and rounded to hundredths, between −327 and 327."""
+    """A stack, rounded to hundredths between −327 and 327. What `files` lack is computed anew."""
 
     def __init__(self, stack: Raster, runner: Runner) -> None:
-        integers = Lazy(lambda window: _pack(read(stack, window)), stack.shape, np.int16)
-        self._integers = shared(stored(integers, runner))
+        self._sources = [windowed(_pack, band, dtype=np.int16) for band in split_bands(stack)]
+        self.files = TileFiles(self._sources, runner)
 
     def band(self, index: int, less: float = 0.0) -> Lazy:
-        return Lazy(
-            lambda window: _unpack(np.ascontiguousarray(self._integers[window.key][index]), less),
-            self._integers.shape[1:],
-        )
+        def produce(window: Window) -> np.ndarray:
+            integers = self.files.kept if self.files.holds(window) else self._sources
+            return _unpack(integers[index][window.key], less)
+
+        return Lazy(produce, self._sources[index].shape)
 
 
 @kernel_or(partial(_stand_ins.pack, per_unit=_PER_UNIT, limit=_LIMIT))

@@ -2,68 +2,88 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._effort import GLANCE, HEAVY, MEDIUM
+from .._effort import GLANCE, HEAVY, LIGHT
 from ..rasters import Lazy, Raster, stacked, windowed
 from ..sampling import sample_pixels
-from ..tiling import Runner
+from ..tiling import Runner, Window
 from . import _outline, _size
 from ._baseline import ENOUGH_DATES, WINDOW, Baseline
-from ._clutter import MOST_FOR_DARKNESS_DB, thresholds
+from ._clutter import MOST_FOR_DARKNESS_DB, REACH, Thresholds
 from ._packed import Packed
 from ._ratio import BRIGHTNESS, DENOISED, PLAIN, commonest_change, measure_ratio
 from ._tuning import Tuning
 
 _QUIET_DB = 1.5
+_TILES_IN_A_STRIP = 100
 
 
-@dataclass(frozen=True)
 class Polarisation:
-    """denoised, plain: the change in dB, less `offset_db`. marks: see `_outline.outline`."""
+    """denoised, plain: the change in dB, less `offset_db`. marks: see `_outline.outline`.
 
-    denoised: Lazy
-    plain: Lazy
-    marks: Lazy
-    noise_db: float
-    offset_db: float
-    threshold_db: float
+    The marks are right in a strip of the scene once `advance` has come `REACH` rows beyond it.
+    """
+
+    def __init__(
+        self,
+        before: Raster,
+        after: Raster,
+        first_strip: Window,
+        runner: Runner,
+        tuning: Tuning,
+        sensitivity: float,
+        normalise: bool,
+        baseline: Baseline | None = None,
+    ) -> None:
+        """With a baseline, `before` should be what is usual in it."""
+        fitting, denoising, centring, judging = runner.split(GLANCE, HEAVY, GLANCE, GLANCE)
+        ratio = measure_ratio(before, after, fitting, tuning, normalise)
+        layers = self._layers = Packed(ratio.layers, runner)
+        layers.files.fill(denoising, first_strip)
+        sample = sample_pixels(
+            stacked(layers.band(DENOISED), layers.band(PLAIN)), centring, blocks=64
+        )
+        commonest = commonest_change(sample[:, 0])
+        self.noise_db, self.offset_db = ratio.noise_db, commonest if normalise else 0.0
+        self.denoised = layers.band(DENOISED, less=self.offset_db)
+        self.plain = layers.band(PLAIN, less=self.offset_db + _plain_bias(*(sample - commonest).T))
+        self.thresholds = Thresholds(
+            self.denoised, layers.band(BRIGHTNESS), ratio.noise_db, judging, tuning
+        )
+        limits, self._bottom = self.thresholds.limits, first_strip.bottom
+        if baseline:
+            limits = _by_own_scatter(limits, baseline, ratio.noise_db)
+
+        def outline(change: np.ndarray, own: np.ndarray, least: np.ndarray) -> np.ndarray:
+            least = least if sensitivity == 1 else least / np.float32(sensitivity)
+            clear = _outline.CLEAR_DB / sensitivity
+            return _outline.outline(change, own, least, ratio.noise_db, clear, tuning.edge_share)
+
+        self.marks = windowed(outline, self.denoised, self.plain, limits, halo=_outline.HALO)
+
+    def advance(self, bottom: int, runner: Runner) -> None:
+        """To the end of a row of tiles."""
+        denoising, judging = runner.split(HEAVY, LIGHT)
+        self._layers.files.fill(denoising, Window(self._bottom, bottom, 0, self.marks.shape[1]))
+        self.thresholds.measure(bottom, judging)
+        self._bottom = bottom
+
+    def release(self, row: int) -> None:
+        """Give up the room on disk that the marks from this row on can do without."""
+        self._layers.files.release(row - _outline.HALO)
 
     def size_db(self, marks: Raster) -> Lazy:
         return windowed(_size.change_size, self.denoised, self.plain, marks, halo=_size.HALO)
 
 
-def compare(
-    before: Raster,
-    after: Raster,
-    runner: Runner,
-    tuning: Tuning,
-    sensitivity: float,
-    normalise: bool,
-    baseline: Baseline | None = None,
-) -> Polarisation:
-    """With a baseline, `before` should be what is usual in it."""
-    fitting, denoising, centring, judging = runner.split(GLANCE, HEAVY, GLANCE, MEDIUM)
-    ratio = measure_ratio(before, after, fitting, tuning, normalise)
-    layers = Packed(ratio.layers, denoising)
-    sample = sample_pixels(stacked(layers.band(DENOISED), layers.band(PLAIN)), centring, blocks=64)
-    commonest = commonest_change(sample[:, 0])
-    offset = commonest if normalise else 0.0
-    denoised = layers.band(DENOISED, less=offset)
-    plain = layers.band(PLAIN, less=offset + _plain_bias(*(sample - commonest).T))
-    limits, typical = thresholds(denoised, layers.band(BRIGHTNESS), ratio.noise_db, judging, tuning)
-    if baseline:
-        limits = _by_own_scatter(limits, baseline, ratio.noise_db)
-
-    def outline(change: np.ndarray, own: np.ndarray, least: np.ndarray) -> np.ndarray:
-        least = least if sensitivity == 1 else least / np.float32(sensitivity)
-        clear = _outline.CLEAR_DB / sensitivity
-        return _outline.outline(change, own, least, ratio.noise_db, clear, tuning.edge_share)
-
-    marks = windowed(outline, denoised, plain, limits, halo=_outline.HALO)
-    return Polarisation(denoised, plain, marks, ratio.noise_db, offset, typical / sensitivity)
+def strips(shape: Sequence[int], side: int) -> list[Window]:
+    """Whole rows of tiles, enough in each to keep the threads busy."""
+    height, width = shape
+    rows = side * max(-(REACH // -side), _TILES_IN_A_STRIP * side // width)
+    return [Window(top, min(top + rows, height), 0, width) for top in range(0, height, rows)]
 
 
 def _by_own_scatter(limits: Raster, baseline: Baseline, noise_db: float) -> Lazy:

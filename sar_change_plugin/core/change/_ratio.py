@@ -7,22 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from .._box import box_mean
-from .._filters import correlate, gaussian_taps
-from .._jit import kernel_or
-from .._logarithm import logarithm
+from .._filters import gaussian_taps
+from .._jit import helper, kernel_or_itself
+from .._lanes import Lanes, blank_rows, larger, load, root, starts, store, where
+from .._logarithm import DB_PER_LOG, log
 from ..radiometry import decibels
 from ..rasters import Lazy, Raster, common_size, read, stacked
 from ..sampling import sample_blocks
 from ..statistics import densest
 from ..tiling import Runner, Window
-from . import _stand_ins
 from ._total_variation import STEPS, denoise
 from ._tuning import Tuning
 
 DENOISED, PLAIN, BRIGHTNESS = 0, 1, 2
 
-_DB = float(10 / np.log(10))
-_BLUR = gaussian_taps(0.6)
+_BLUR, _BLUR_RADIUS = gaussian_taps(0.6), 2
 _PLAIN_FLOOR = 0.005  # of the mean amplitude: just enough to give a zero a logarithm
 _BLACK = 0.1  # of the mean amplitude: clipped, and no ordinary ground
 _BRIGHT = 3  # times the median amplitude
@@ -49,24 +48,21 @@ def measure_ratio(
     levels = _levels([np.sqrt(np.maximum(block, 0)) for block in blocks], normalise)
     gain_db = np.float32(20 * np.log10(levels[1] / levels[0]))
     scales = np.float32(levels**-2)
-    floor, plain_floor = np.float32(tuning.floor**2), np.float32(_PLAIN_FLOOR**2)
+    floors = np.float32([tuning.floor**2, _PLAIN_FLOOR**2])
     # A ratio of two nearly black pixels is noise; the floor takes it to one.
-    noise = _noise_db([decibels(_quotient(old, new, scales, floor)) for old, new in blocks])
-    halo, size = STEPS + len(_BLUR) // 2, common_size(before, after)
+    lifted = (np.maximum(block * scales[:, None, None], 0) + floors[0] for block in blocks)
+    noise = _noise_db([decibels(new / old) for old, new in lifted])
+    halo, size = STEPS + _BLUR_RADIUS, common_size(before, after)
 
     def layers(window: Window) -> np.ndarray:
         padded = window.grown(halo, size)
-        first, second, core = read(before, padded), read(after, padded), window.within(padded).key
-        # The dates share their nodata, so the weight that the blur loses there cancels.
-        old = correlate(_amplitude(first, second, scales[0], floor), _BLUR, _BLUR)
-        new = correlate(_amplitude(second, first, scales[1], floor), _BLUR, _BLUR)
-        plain = logarithm(_quotient(first, second, scales, plain_floor), _DB)
-        with np.errstate(invalid="ignore"):  # deep in nodata
-            change = logarithm(new / old, 2 * _DB) + plain * np.float32(0)
-        result = np.empty((3, *window.shape), np.float32)
+        change, plain, brighter = _compared(
+            read(before, padded), read(after, padded), scales, floors
+        )
+        result, core = np.empty((3, *window.shape), np.float32), window.within(padded).key
         np.add(denoise(change, tuning.smoothing * noise)[core], gain_db, out=result[DENOISED])
         np.add(plain[core], gain_db, out=result[PLAIN])
-        result[BRIGHTNESS] = box_mean(_brighter(old, new, first, second), _BRIGHTNESS_SPAN)[core]
+        result[BRIGHTNESS] = box_mean(brighter, _BRIGHTNESS_SPAN)[core]
         return result
 
     return Ratio(Lazy(layers, (3, *size)), noise)
@@ -95,42 +91,62 @@ def commonest_change(change_db: np.ndarray) -> float:
     return level
 
 
-@kernel_or(_stand_ins.amplitude)
-def _amplitude(own: np.ndarray, other: np.ndarray, scale: float, floor: float) -> np.ndarray:
-    """Zero where either date is nodata."""
-    values, others = own.reshape(-1), other.reshape(-1)
-    result = np.empty(len(values), np.float32)
-    for x in range(len(values)):
-        lifted = np.sqrt(max(values[x] * scale, np.float32(0)) + floor)
-        result[x] = np.float32(0) if np.isnan(values[x] + others[x]) else lifted
-    return result.reshape(own.shape)
-
-
-@kernel_or(_stand_ins.quotient)
-def _quotient(
-    first: np.ndarray, second: np.ndarray, scales: np.ndarray, floor: float
+@kernel_or_itself
+def _compared(
+    first: np.ndarray, second: np.ndarray, scales: np.ndarray, floors: np.ndarray
 ) -> np.ndarray:
-    old, new = first.reshape(-1), second.reshape(-1)
-    old_scale, new_scale, zero = scales[0], scales[1], np.float32(0)
-    result = np.empty(len(old), np.float32)
-    for x in range(len(old)):
-        ratio = (max(new[x] * new_scale, zero) + floor) / (max(old[x] * old_scale, zero) + floor)
-        result[x] = ratio + (old[x] + new[x]) * zero
-    return result.reshape(first.shape)
+    """Bands: the change of the blurred amplitudes, the plain change, and the greater amplitude."""
+    height, width = first.shape
+    bands, side = np.empty((3 * height, width), np.float32), len(_BLUR)
+    # Each date's last few rows of amplitude, and then their blur from top to bottom.
+    recent, blurred = blank_rows(2 * side, width, 0.0), blank_rows(2, width + side, 0.0)
+    for row in range(-_BLUR_RADIUS, height):
+        front = row + _BLUR_RADIUS
+        for x in starts(width):
+            old, new = load(first, front, x), load(second, front, x)
+            # The dates share their nodata, so the weight that the blur loses there cancels.
+            known = (old == old) & (new == new)
+            old, new = (
+                root(larger(old * scales[0], 0) + floors[0]),
+                root(larger(new * scales[1], 0) + floors[0]),
+            )
+            store(recent, front % side, x, where(known, old, 0))
+            store(recent, side + front % side, x, where(known, new, 0))
+        if row < 0:
+            continue
+        for date in range(2):
+            at = date * side
+            for x in starts(width):
+                inner = load(recent, at + (row - 1) % side, x) + load(
+                    recent, at + (row + 1) % side, x
+                )
+                outer = load(recent, at + (row - 2) % side, x) + load(recent, at + front % side, x)
+                middle = load(recent, at + row % side, x)
+                store(blurred, date, x + _BLUR_RADIUS, _blur(middle, inner, outer))
+        for x in starts(width):
+            old, new = _blur_across(blurred, 0, x), _blur_across(blurred, 1, x)
+            total = load(first, row, x) + load(second, row, x)
+            store(bands, row, x, log(new / old) * (2 * DB_PER_LOG) + total * 0)
+            store(bands, 2 * height + row, x, larger(old, new) * 100 * (total / total))
+        for x in starts(width):
+            old = larger(0, load(first, row, x) * scales[0]) + floors[1]
+            new = larger(0, load(second, row, x) * scales[1]) + floors[1]
+            store(bands, height + row, x, log(new / old) * DB_PER_LOG)
+    return bands.reshape(3, height, width)
 
 
-@kernel_or(_stand_ins.brighter)
-def _brighter(
-    old: np.ndarray, new: np.ndarray, first: np.ndarray, second: np.ndarray
-) -> np.ndarray:
-    """The greater amplitude in percent; NaN where the intensities are both zero."""
-    result = np.empty(old.shape, np.float32)
-    old, new, first, second = old.ravel(), new.ravel(), first.ravel(), second.ravel()
-    target = result.reshape(-1)
-    for x in range(len(target)):
-        total = first[x] + second[x]
-        target[x] = max(old[x], new[x]) * np.float32(100) * (total / total)
-    return result
+@helper
+def _blur_across(lines: np.ndarray, row: int, x: int) -> Lanes:
+    outer, inner = (
+        load(lines, row, x) + load(lines, row, x + 4),
+        load(lines, row, x + 1) + load(lines, row, x + 3),
+    )
+    return _blur(load(lines, row, x + 2), inner, outer)
+
+
+@helper
+def _blur(middle: Lanes, inner: Lanes, outer: Lanes) -> Lanes:
+    return _BLUR[2] * middle + _BLUR[1] * inner + _BLUR[0] * outer
 
 
 def _levels(amplitudes: list[np.ndarray], normalise: bool) -> np.ndarray:

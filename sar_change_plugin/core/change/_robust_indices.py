@@ -10,9 +10,9 @@ import numpy as np
 from ..rasters import Lazy, Raster, shared, stacked, windowed
 from ..sampling import sample_pixels
 from ..tiling import Runner
+from ._differences import weighted_distance
 from ._significance import LEAST_DB, Noise, noise_around
 from .indices import _SSIM_CONSTANTS, _divide, _of_moments
-from .integrated import _ORIENTATION, _REACH, _TEXTURE, _differences
 from .log_ratio import unchanged_level
 
 LOG_PER_DB = float(np.log(10) / 10)
@@ -40,7 +40,7 @@ def correlation(before: Raster, after: Raster, window: int) -> Lazy:
         pearson[flat] = np.exp(-np.abs(means[0][flat] - means[1][flat]))
         return pearson
 
-    return _of_moments(measure, before, after, window)
+    return _of_moments(measure, before, after, window, np.float32)
 
 
 def ssim(before: Raster, after: Raster, window: int) -> Lazy:
@@ -75,15 +75,7 @@ def second_component(before: Raster, after: Raster, runner: Runner) -> Lazy:
 
 def integrated_distance(before: Raster, after: Raster) -> Lazy:
     """The thesis's three differences with fixed weights, where it scales each by its maximum."""
-
-    def distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        bands = _differences(first, second)
-        texture, orientation = (
-            np.sqrt(sum(band * band for band in bands[own])) for own in (_TEXTURE, _ORIENTATION)
-        )
-        return bands[0] + _TEXTURE_WEIGHT * texture + _ORIENTATION_WEIGHT * orientation
-
-    return windowed(distance, before, after, halo=2 * _REACH)
+    return weighted_distance(before, after, _TEXTURE_WEIGHT, _ORIENTATION_WEIGHT)
 
 
 def _unchanged(change: np.ndarray) -> Noise:

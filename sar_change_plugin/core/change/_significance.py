@@ -6,19 +6,21 @@ Otsu's, moves with the strongest change anywhere, and splits pure speckle too.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._box import box_mean
-from .._effort import HEAVY, LIGHT, MEDIUM
-from .._filters import local_maximum
+from .._effort import HEAVY, LIGHT
 from .._jit import kernel
-from ..patches import find_patches
-from ..rasters import Lazy, Raster, class_map, read, windowed
+from .._tile_files import TileFiles
+from ..patches import _Survey
+from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, read, stacked, windowed
 from ..sampling import sample_pixels
 from ..scratch import stored
 from ..tiling import Runner, Window
+from ._candidates import candidates
 from .log_ratio import unchanged_level
 
 LEAST_DB = 3.0  # moisture and calibration move unchanged ground by less
@@ -29,7 +31,6 @@ _LEAST_EXCESS = 25.0  # pixels at twice the least change: a weaker patch must be
 _EDGE_SHARE = 0.7  # of the core's threshold
 _CLIP_DEVIATIONS = 2.5
 _MEDIAN_OF_CLIPPED = 0.665  # |x| of a unit Gaussian within _CLIP_DEVIATIONS
-_FAINTEST = np.float32(1e-30)
 _ROUNDING = 1e-4  # of `least`
 
 
@@ -40,7 +41,6 @@ class Evidence(NamedTuple):
     blur: how many pixels the measure's windows spread an edge.
     signed: whether change can lower it as well as raise it.
     context: a core is judged by the mean over a square of this side.
-    is_cheap: it is quicker to compute again than to store.
     """
 
     values: Raster
@@ -48,7 +48,6 @@ class Evidence(NamedTuple):
     blur: int
     signed: bool = True
     context: int = 7
-    is_cheap: bool = False
 
 
 class Marked(NamedTuple):
@@ -65,25 +64,63 @@ class Noise(NamedTuple):
 
 def significant(evidence: Evidence, runner: Runner) -> Marked:
     """The patches that have a core. The threshold is the core's, from the unchanged level."""
-    storing, measuring, outlining, labelling, keeping = runner.split(
-        HEAVY, LIGHT, MEDIUM, LIGHT, LIGHT
-    )
-    if not evidence.is_cheap:
-        evidence = evidence._replace(values=stored(evidence.values, storing))
-    noise = _context_noise(evidence, measuring)
-    core = max(evidence.least, _CORE_DEVIATIONS * noise.deviation)
-    codes = stored(_candidates(evidence, noise.level, core), outlining)
-    measures = windowed(lambda tile: _measures(tile, evidence.least, core), codes, bands=3)
-    kinds = windowed(lambda tile: _measures(tile, evidence.least, core)[0], codes)
-    patches = find_patches(measures, labelling, first_band=kinds)
-    core_pixels, excess = patches.sums
-    is_kept = (core_pixels >= _CORE_PIXELS) & (excess >= _LEAST_EXCESS * evidence.least)
-    kept = patches.painted(np.append(is_kept, False))
+    judging, keeping = runner.split(HEAVY, LIGHT)
+    [(changed, core)], _ = all_significant([evidence], [], judging)
+    return Marked(stored(changed, keeping), core)
 
-    def changed(window: Window) -> np.ndarray:
-        return class_map(kept[window.key], np.isnan(read(codes, window)))
 
-    return Marked(stored(Lazy(changed, codes.shape, np.uint8), keeping), core)
+def all_significant(
+    evidences: Sequence[Evidence], others: Sequence[Raster], runner: Runner
+) -> tuple[list[Marked], list[Lazy]]:
+    """`significant` for measures of the same pixels, in one pass that also stores the `others`.
+
+    What they share is computed once if the one that reaches furthest comes first.
+    """
+    measuring, outlining = runner.split(LIGHT, HEAVY)
+    bands = stacked(*map(_means_and_roughness, evidences))
+    sample = sample_pixels(bands, measuring, count=100_000).T.astype(np.float64)
+    noises = list(map(_context_noise, evidences, sample[::2], sample[1::2]))
+    judges = list(map(_Judge, evidences, noises))
+    kept = TileFiles([*(judge.outlines() for judge in judges), *others], runner).fill(outlining)
+    marks = [judge.marked(own, runner.tile_size) for judge, own in zip(judges, kept)]
+    return marks, kept[len(judges) :]
+
+
+class _Judge:
+    def __init__(self, evidence: Evidence, noise: Noise) -> None:
+        self._least, self._survey = evidence.least, _Survey()
+        self._core = max(evidence.least, _CORE_DEVIATIONS * noise.deviation)
+        self._codes = candidates(
+            evidence.values,
+            noise.level,
+            _EDGE_SHARE * self._core,
+            evidence.context,
+            evidence.blur,
+            evidence.signed,
+        )
+
+    def outlines(self) -> Lazy:
+        """1 or 2 by the sign of the change. Reading all of it surveys the patches."""
+
+        def produce(window: Window) -> np.ndarray:
+            codes = read(self._codes, window)
+            kinds, *measures = _measures(codes, self._least, self._core)
+            classes = class_map(kinds, np.isnan(codes))
+            self._survey.add(window, classes, measures)
+            return classes
+
+        return Lazy(produce, self._codes.shape, np.uint8)
+
+    def marked(self, outlines: Raster, side: int) -> Marked:
+        patches = self._survey.patches(outlines, side)
+        core_pixels, excess = patches.sums
+        is_kept = (core_pixels >= _CORE_PIXELS) & (excess >= _LEAST_EXCESS * self._least)
+        kept = patches.painted(np.append(is_kept, False))
+
+        def changed(window: Window) -> np.ndarray:
+            return class_map(kept[window.key], outlines[window.key] == NODATA_CLASS)
+
+        return Marked(Lazy(changed, outlines.shape, np.uint8), self._core)
 
 
 def noise_around(sample: np.ndarray, start: float) -> Noise:
@@ -118,12 +155,14 @@ def in_any(*maps: Raster) -> Lazy:
     return windowed(join, *maps, dtype=np.uint8)
 
 
-def _context_noise(evidence: Evidence, runner: Runner) -> Noise:
-    def means_and_roughness(tile: np.ndarray) -> np.ndarray:
-        return np.array([box_mean(tile, evidence.context), np.abs(tile - box_mean(tile, 3))])
+def _means_and_roughness(evidence: Evidence) -> Lazy:
+    def measure(tile: np.ndarray) -> list[np.ndarray]:
+        return [box_mean(tile, evidence.context), np.abs(tile - box_mean(tile, 3))]
 
-    bands = windowed(means_and_roughness, evidence.values, halo=evidence.context // 2, bands=2)
-    means, roughness = sample_pixels(bands, runner, count=100_000).T.astype(np.float64)
+    return windowed(measure, evidence.values, halo=evidence.context // 2, bands=2)
+
+
+def _context_noise(evidence: Evidence, means: np.ndarray, roughness: np.ndarray) -> Noise:
     # Ground that is clipped on both dates has no noise to show, unless the scene has none at all.
     noisy = roughness > _ROUNDING * evidence.least
     if noisy.mean() > 0.25:
@@ -132,43 +171,6 @@ def _context_noise(evidence: Evidence, runner: Runner) -> Noise:
         per_db = evidence.least / LEAST_DB
         return noise_around(means, unchanged_level(means / per_db) * per_db)
     return noise_around(means, float(np.quantile(means, 0.2)))
-
-
-def _candidates(evidence: Evidence, level: float, core: float) -> Lazy:
-    """0 outside the outlines. Inside, the size of the mean around, with the sign of the change."""
-    edge, reach = np.float32(_EDGE_SHARE * core), evidence.context // 2 + evidence.blur + 1
-
-    def outline(tile: np.ndarray) -> np.ndarray:
-        codes, excess = tile * np.float32(0), tile - np.float32(level)
-        means = box_mean(excess, evidence.context)
-        for sign in np.float32([1, -1] if evidence.signed else [1]):
-            if ((context := sign * means) > edge).any():
-                around = local_maximum(context, reach), local_maximum(edge - context, reach)
-                codes = _marked(codes, sign, edge, excess, context, *around)
-        return codes
-
-    return windowed(outline, evidence.values, halo=evidence.context // 2 + reach)
-
-
-@kernel
-def _marked(
-    codes: np.ndarray,
-    sign: float,
-    edge: float,
-    excess: np.ndarray,
-    context: np.ndarray,
-    peaks: np.ndarray,
-    troughs: np.ndarray,
-) -> np.ndarray:
-    result, before, changes = np.empty(codes.size, np.float32), codes.ravel(), excess.ravel()
-    means, highest, shortfalls = context.ravel(), peaks.ravel(), troughs.ravel()
-    for x in range(len(result)):
-        size, peak, mean, old = sign * changes[x], highest[x], means[x], before[x]
-        # A blurred step has its edge at half its height, unless changed ground lies all around.
-        is_high = (shortfalls[x] == 0) | (size + size > peak)
-        code = sign * (mean if mean > _FAINTEST else _FAINTEST)
-        result[x] = code if (size > edge) & (peak > edge) & is_high else old
-    return result.reshape(codes.shape)
 
 
 @kernel

@@ -2,79 +2,77 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
-from .._jit import kernel, kernel_or
-from . import _stand_ins
+from .._jit import helper, kernel_or_itself
+from .._lanes import blank_rows, full, larger, load, load_or, root, starts, store, where
 
 # Each step carries information one pixel, so this is also the exact halo.
 STEPS = 16
 
+# Each step follows one row behind the last, so only these are in work, and stay in the cache.
+_ROWS = STEPS + 2
+_DATA, _CURRENT, _AHEAD, _ACROSS, _DOWN = (n * _ROWS for n in range(5))
+_FIRST_DUAL_STEP = 1 / 4
 
-@kernel_or(partial(_stand_ins.denoise, steps=STEPS))
+
+@kernel_or_itself
 def denoise(image: np.ndarray, weight: float) -> np.ndarray:
     """Chambolle and Pock's (2011) accelerated algorithm. Nothing flows to or from NaN."""
     height, width = image.shape
-    result = image.copy()
-    ahead = np.full((height + 1, width + 1), np.nan, np.float32)
-    ahead[:height, :width] = image
-    across = np.zeros((height, width + 1), np.float32)
-    down = np.zeros((height + 1, width), np.float32)
-    line = np.empty(width, np.float32)
-    primal_step, dual_step, rates = 1 / 2, 1 / 4, np.empty((STEPS, 3), np.float32)
-    for step in range(STEPS):
-        momentum = 1 / np.sqrt(1 + primal_step)
-        rates[step, 0], rates[step, 1], rates[step, 2] = primal_step, dual_step, momentum
-        primal_step *= momentum
-        dual_step /= momentum
-    # Each step follows one row behind the last, so the rows in work stay in the cache.
-    for front in range(height + STEPS - 1):
+    result, state = np.empty(image.shape, np.float32), blank_rows(5 * _ROWS, width, np.nan)
+    rates = _rates()
+    for front in range(-1, height + STEPS - 1):
+        entering, leaving = (front + 1) % _ROWS, front - STEPS + 1
+        for x in starts(width):
+            pixels = load(image, front + 1, x)
+            store(state, _DATA + entering, x, pixels)
+            store(state, _CURRENT + entering, x, pixels)
+            store(state, _AHEAD + entering, x, pixels * _FIRST_DUAL_STEP)
+            store(state, _ACROSS + entering, x, full(0))
+            store(state, _DOWN + entering, x, full(0))
         for step in range(max(front - height + 1, 0), min(front + 1, STEPS)):
-            row, tau, sigma, theta = front - step, rates[step, 0], rates[step, 1], rates[step, 2]
-            here, downwards = ahead[row], down[row + 1]
-            _flow(across[row, 1:], downwards, here, ahead[row + 1], sigma, np.float32(weight))
-            _divergence(line, across[row], down[row], downwards)
-            _step(result[row], here, line, image[row], tau, theta)
+            _flow(state, front - step, width, weight)
+            _step(state, front - step, width, rates, step)
+        for x in starts(width):
+            store(result, leaving, x, load(state, _CURRENT + leaving % _ROWS, x))
     return result
 
 
-@kernel
-def _flow(
-    across: np.ndarray,
-    down: np.ndarray,
-    here: np.ndarray,
-    below: np.ndarray,
-    rate: float,
-    limit: float,
-) -> None:
-    for x in range(len(across)):
-        sideways, downwards = here[x + 1] - here[x], below[x] - here[x]
-        a = across[x] + rate * (sideways if sideways == sideways else np.float32(0))
-        b = down[x] + rate * (downwards if downwards == downwards else np.float32(0))
-        length = np.sqrt(a * a + b * b)
-        scale = limit / (length if length > limit else limit)
-        across[x], down[x] = a * scale, b * scale
+@helper
+def _rates() -> np.ndarray:
+    """Of each step: two for the image, and two for its extrapolation times the next dual step."""
+    primal, dual, rates = 1 / 2, _FIRST_DUAL_STEP, np.empty((STEPS, 4), np.float32)
+    for step in range(STEPS):
+        momentum = 1 / np.sqrt(1 + primal)
+        dual /= momentum
+        rates[step] = primal, 1 / (1 + primal), dual * (1 + momentum), dual * momentum
+        primal *= momentum
+    return rates
 
 
-@kernel
-def _divergence(line: np.ndarray, across: np.ndarray, above: np.ndarray, below: np.ndarray) -> None:
-    for x in range(len(line)):
-        line[x] = across[x + 1] - across[x] + below[x] - above[x]
+@helper
+def _flow(state: np.ndarray, row: int, width: int, limit: float) -> None:
+    own, below = row % _ROWS, (row + 1) % _ROWS
+    for x in starts(width):
+        here = load(state, _AHEAD + own, x)
+        sideways = load(state, _AHEAD + own, x + 1) - here
+        downwards = load(state, _AHEAD + below, x) - here
+        across = load(state, _ACROSS + own, x) + where(sideways == sideways, sideways, 0)
+        down = load(state, _DOWN + own, x) + where(downwards == downwards, downwards, 0)
+        scale = limit / larger(root(across * across + down * down), limit)
+        store(state, _ACROSS + own, x, across * scale)
+        store(state, _DOWN + own, x, down * scale)
 
 
-@kernel
-def _step(
-    current: np.ndarray,
-    ahead: np.ndarray,
-    inflow: np.ndarray,
-    data: np.ndarray,
-    rate: float,
-    momentum: float,
-) -> None:
-    shrink = np.float32(1 / (1 + rate))
-    for x in range(len(current)):
-        old = current[x]
-        new = (old + rate * (inflow[x] + data[x])) * shrink
-        current[x], ahead[x] = new, new + momentum * (new - old)
+@helper
+def _step(state: np.ndarray, row: int, width: int, rates: np.ndarray, step: int) -> None:
+    rate, shrink, forward, back = rates[step, 0], rates[step, 1], rates[step, 2], rates[step, 3]
+    own, above = row % _ROWS, _DOWN + (row - 1) % _ROWS if row else -1
+    for x in starts(width):
+        inflow = load(state, _ACROSS + own, x) - load_or(state, _ACROSS + own, x - 1, 0)
+        inflow += load(state, _DOWN + own, x) - load_or(state, above, x, 0)
+        old = load(state, _CURRENT + own, x)
+        new = (old + rate * (inflow + load(state, _DATA + own, x))) * shrink
+        store(state, _CURRENT + own, x, new)
+        store(state, _AHEAD + own, x, forward * new - back * old)

@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import check_positive
-from .._effort import HEAVY, LIGHT, MEDIUM
+from .._effort import GLANCE, HEAVY, LIGHT, MEDIUM
 from .._text import tr
 from ..errors import InputError
 from ..patches import Patches
-from ..rasters import Lazy, Raster, class_map, read, stacked, windowed
+from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, common_size, cropped, stacked, windowed
 from ..statistics import histogram
 from ..tiling import Runner, Window
 from ._baseline import baseline_of
-from ._changed_patches import changed_patches, joined_marks
+from ._changed_patches import Outliner
 from ._false_alarms import beyond, threshold_for
 from ._outline import CLEAR_DB, HIGHEST_EDGE, LOWEST_EDGE
-from ._polarisation import compare
+from ._polarisation import Polarisation, strips
 from ._tuning import Tuning
 
 NONE, DARKER, BRIGHTER = 0, 1, 2
@@ -86,6 +86,7 @@ def detect_change(
     pixel_areas: Raster | None = None,
     earlier: Sequence[Sequence[Raster]] = (),
     false_alarms: float | None = None,
+    keeps_change: bool = True,
 ) -> ChangeMap:
     """Map change between two dates, each a list of intensities with one per polarisation.
 
@@ -97,9 +98,10 @@ def detect_change(
     earlier: for each polarisation, its dates before `before`. Each pixel is then judged against
     its own level and scatter on all of those.
     false_alarms: with `earlier`, the share of unchanged ground to mark, from 0 to 1.
+    keeps_change: without it and `sizes`, far less is written to disk, but `change_db` is slow.
     """
     options = sensitivity, min_pixels, normalise, sizes, pixel_areas, earlier, false_alarms
-    return _detect(before, after, runner, Tuning(), *options)
+    return _detect(before, after, runner, Tuning(), *options, keeps_change)
 
 
 def _detect(
@@ -114,6 +116,7 @@ def _detect(
     pixel_areas: Raster | None = None,
     earlier: Sequence[Sequence[Raster]] = (),
     false_alarms: float | None = None,
+    keeps_change: bool = True,
 ) -> ChangeMap:
     check_positive(sensitivity, "The sensitivity")
     if len(before) != len(after) or len(before) == 0 or len(earlier) not in (0, len(before)):
@@ -122,24 +125,26 @@ def _detect(
         )
     if false_alarms and not earlier:
         raise InputError(tr("A false-alarm rate needs earlier dates. Give some, or no rate."))
-    *remembering, comparing, outlining, labelling, counting = runner.split(
+    parts = strips(common_size(*before, *after), runner.tile_size)
+    *remembering, starting, outlining, measuring = runner.split(
         *(MEDIUM * len(dates) / len(before) for dates in earlier),
-        HEAVY,
-        MEDIUM,
-        LIGHT + MEDIUM * sizes,
-        LIGHT,
+        HEAVY / len(parts),
+        HEAVY * (1 - 1 / len(parts)) + MEDIUM,
+        MEDIUM * sizes,
     )
     baselines = [
         baseline_of([*dates, last], part, normalise)
         for dates, last, part in zip(earlier, before, remembering)
     ]
     polarisations = [
-        compare(own.usual if own else old, new, part, tuning, sensitivity, normalise, own)
+        Polarisation(
+            own.usual if own else old, new, parts[0], part, tuning, sensitivity, normalise, own
+        )
         for old, new, part, own in zip_longest(
-            before, after, comparing.evenly(len(before)), baselines
+            before, after, starting.evenly(len(before)), baselines
         )
     ]
-    outlines = [one.marks for one in polarisations]
+    marks = [one.marks for one in polarisations]
     if false_alarms:
         quiet, tuning = runner.silent(), tuning._replace(evidence=0)
         surprises = [
@@ -147,28 +152,52 @@ def _detect(
             for own, new in zip(baselines, after)
         ]
         limit = threshold_for(false_alarms, baselines, min_pixels, quiet)
-        outlines = [beyond(surprises, limit / sensitivity)]
-    marks = joined_marks(outlines, outlining)
-    change_db = stacked(*(one.size_db(marks) for one in polarisations))
-    summed = change_db if sizes else None
-    patches = changed_patches(marks, summed, labelling, tuning.evidence, min_pixels, pixel_areas)
+        marks = [beyond(surprises, limit / sensitivity)]
+    outliner = Outliner(marks, runner, pixel_areas)
+    counts = _sweep(polarisations, outliner, parts, outlining, keeps_change or sizes)
+    outlines = outliner.outlines()
+    change_db = stacked(*(one.size_db(outlines.signs) for one in polarisations))
+    sums = outlines.measured(change_db, measuring) if sizes else None
+    patches = outlines.kept(tuning.evidence, min_pixels, sums)
     painted = patches.painted(np.append(patches.classes, np.uint8(NONE)))
 
     def classify(window: Window) -> np.ndarray:
-        return class_map(painted[window.key], np.isnan(read(marks, window)))
+        return class_map(painted[window.key], outlines.classes[window.key] == NODATA_CLASS)
 
-    strongest = windowed(_strongest, *(one.denoised for one in polarisations))
-    core = polarisations[0].threshold_db
+    core = polarisations[0].thresholds.typical / sensitivity
     return ChangeMap(
-        Lazy(classify, marks.shape, np.uint8),
+        Lazy(classify, painted.shape, np.uint8),
         change_db,
         patches,
         Thresholds(core, max(CLEAR_DB / sensitivity, HIGHEST_EDGE * core), LOWEST_EDGE * core),
         polarisations[0].noise_db,
         tuple(one.offset_db for one in polarisations),
         _EDGES_DB,
-        histogram(strongest, _EDGES_DB, counting),
+        counts,
     )
+
+
+def _sweep(
+    polarisations: list[Polarisation],
+    outliner: Outliner,
+    parts: list[Window],
+    runner: Runner,
+    keeps_change: bool,
+) -> np.ndarray:
+    """Strip by strip, so that only a few need be on disk. Returns the counts of the histogram."""
+    strongest = windowed(_strongest, *(one.denoised for one in polarisations))
+    counts = np.zeros(len(_EDGES_DB) - 1, np.int64)
+    for strip, following, own in zip(parts, [*parts[1:], parts[-1]], runner.evenly(len(parts))):
+        comparing, outlining, counting = own.split(
+            LIGHT if following == strip else HEAVY, MEDIUM, GLANCE
+        )
+        for one, part in zip(polarisations, comparing.evenly(len(polarisations))):
+            one.advance(following.bottom, part)
+        outliner.files.fill(outlining, strip)
+        counts += histogram(cropped(strongest, strip), _EDGES_DB, counting)
+        for one in polarisations if not keeps_change else ():
+            one.release(strip.bottom)
+    return counts
 
 
 def _strongest(strongest: np.ndarray, *others: np.ndarray) -> np.ndarray:

@@ -125,7 +125,9 @@ def change_history(
             if method is not Method.DETECT:
                 return _voted(earlier, dates[index], method, runner)
             options: dict[str, Any] = {"sensitivity": sensitivity, "min_pixels": min_pixels}
-            return detect_change(earlier, dates[index], runner, sizes=False, **options).classes
+            return detect_change(
+                earlier, dates[index], runner, sizes=False, keeps_change=False, **options
+            ).classes
         except NoValidPixels:  # this date is the first on its ground
             return unseen[0]
 

@@ -12,7 +12,9 @@ import numpy as np
 
 from .._box import box_mean, box_sum, valid_counts, zeroed
 from .._checks import check_window
-from ..radiometry import decibels
+from .._jit import kernel
+from .._logarithm import quick_decibels
+from ..radiometry import _SMALLEST_INTENSITY
 from ..rasters import Lazy, Raster, stacked, windowed
 from ..statistics import moments
 from ..tiling import Runner
@@ -75,7 +77,13 @@ def difference(before: Raster, after: Raster) -> Lazy:
 
 def log_ratio(before: Raster, after: Raster, window: int) -> Lazy:
     """Of the window means of two intensities, in dB; positive is brighter."""
-    return of_means(lambda first, second: decibels(second) - decibels(first), before, after, window)
+
+    def ratio(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return quick_decibels(second, _SMALLEST_INTENSITY) - quick_decibels(
+            first, _SMALLEST_INTENSITY
+        )
+
+    return of_means(ratio, before, after, window)
 
 
 def mean_ratio(before: Raster, after: Raster, window: int) -> Lazy:
@@ -147,21 +155,61 @@ def of_means(
 
 
 def _of_moments(
-    function: Callable[..., np.ndarray], before: Raster, after: Raster, window: int
+    function: Callable[..., np.ndarray],
+    before: Raster,
+    after: Raster,
+    window: int,
+    dtype: type = np.float64,
 ) -> Lazy:
+    """`function(means, variances, covariance)`. Powers need float64, or their squares overflow."""
     check_window(window)
 
     def measure(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        nodata = (first + second) * np.float32(0)
-        counts = valid_counts(nodata, window, window) + nodata
-        x, y = (zeroed(tile + nodata).astype(np.float64) for tile in (first, second))
-        terms = np.empty((5, *nodata.shape))
-        for mean, term in zip(terms, (x, y, x * x, y * y, x * y)):
-            np.divide(box_sum(term, window, window), counts, out=mean)
-        means = terms[:2]
-        return function(means, np.maximum(terms[2:4] - means**2, 0), terms[4] - means.prod(axis=0))
+        terms = np.empty((5, *first.shape), dtype)
+        _moments(terms.reshape(5, -1), first, second, window)
+        return function(terms[:2], terms[2:4], terms[4])
 
     return windowed(measure, before, after, halo=window // 2)
+
+
+@kernel
+def _moments(terms: np.ndarray, first: np.ndarray, second: np.ndarray, window: int) -> None:
+    nodata = (first + second) * np.float32(0)
+    counts = valid_counts(nodata, window, window).reshape(-1)
+    x, y, gaps = zeroed(first + nodata), zeroed(second + nodata), nodata.reshape(-1)
+    for n in range(len(counts)):
+        counts[n] = 1 / counts[n] + gaps[n]
+    sums = box_sum(x, window, window).reshape(-1), box_sum(y, window, window).reshape(-1)
+    for date in range(2):
+        _times(terms[date], sums[date], counts)
+    for band, (one, other) in enumerate(((0, 0), (1, 1), (0, 1))):
+        products = np.empty(first.shape)
+        _times(products.reshape(-1), (x, y)[one].reshape(-1), (x, y)[other].reshape(-1))
+        totals, least = (
+            box_sum(products, window, window).reshape(-1),
+            0.0 if one == other else -np.inf,
+        )
+        _covariance(terms[2 + band], totals, sums[one], sums[other], counts, least)
+
+
+@kernel
+def _times(target: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+    for x in range(len(target)):
+        target[x] = np.float64(first[x]) * np.float64(second[x])
+
+
+@kernel
+def _covariance(
+    target: np.ndarray,
+    products: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    shares: np.ndarray,
+    least: float,
+) -> None:
+    for x in range(len(target)):
+        value = (products[x] - first[x] * second[x] * shares[x]) * shares[x]
+        target[x] = least if value < least else value
 
 
 def _divide(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:

@@ -7,16 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._effort import HEAVY, LIGHT, MEDIUM
-from ..rasters import Lazy, Raster, class_map, recoded, stacked, windowed
+from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, recoded, stacked, windowed
 from ..scratch import stored
 from ..statistics import histogram, moments
-from ..tiling import Runner
+from ..tiling import Runner, Window
 from . import indices
-from ._comparison import Dates
+from ._comparison import LEAST_DISSIMILARITY, Dates, ratio_threshold, unlike
+from ._significance import all_significant
 from .indices import Index
 from .integrated import integrated_distance
 from .preparation import prepared_pair
-from .thresholds import deviation_threshold, exceeding
+from .thresholds import deviation_threshold
 
 PUBLISHED_VOTES, ROBUST_VOTES = 4, 3
 
@@ -52,7 +53,7 @@ class Ballot:
         return np.tensordot(self.counts, same, 1) / self.counts.sum()
 
     def changed(self, min_votes: int) -> Lazy:
-        return exceeding(self.votes, min_votes - 0.5)
+        return recoded(self.patterns, _PATTERNS.sum(axis=1) >= min_votes)
 
     def changed_pixels(self, min_votes: int) -> int:
         return int(self.counts[_PATTERNS.sum(axis=1) >= min_votes].sum())
@@ -68,7 +69,7 @@ def published_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
     )
 
     def vote(d: np.ndarray, i: np.ndarray, r: np.ndarray, c: np.ndarray) -> np.ndarray:
-        return _pattern([d > cuts[0], r >= 0.7, (c >= 0.3) & (c <= 0.8), i > cuts[1]], d)
+        return _pattern([d > cuts[0], r >= 0.7, (c >= 0.3) & (c <= 0.8), i > cuts[1]], np.isnan(d))
 
     patterns = windowed(vote, difference, distance, ratio, correlation, dtype=np.uint8)
     return _counted(patterns, (cuts[0], 0.7, 0.8, cuts[1]), voting)
@@ -76,16 +77,26 @@ def published_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
 
 def robust_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
     """The same four detectors in their robust forms, each judged against its own noise."""
-    filtering, *parts, voting = runner.split(MEDIUM, *[MEDIUM] * len(_DETECTORS), LIGHT)
+    judging, voting = runner.split(HEAVY, LIGHT)
     dates = Dates(before, after, _WINDOW, runner)
-    dates.keep(filtering)
-    maps, cuts = zip(
-        *(dates.robust(index, _WINDOW).automatic(part) for index, part in zip(_DETECTORS, parts))
+    evidences = [dates.evidence(index, _WINDOW) for index in _DETECTORS]
+    uncorrelated = unlike(Index.CORRELATION, dates.robust(Index.CORRELATION, _WINDOW).values)
+    marks, [uncorrelated] = all_significant(evidences[::-1], [uncorrelated], judging)
+    maps, cuts = zip(*marks[::-1])
+
+    def vote(window: Window) -> np.ndarray:
+        tiles = [one[window.key] for one in maps]
+        votes = [tile == 1 for tile in tiles]
+        votes[2] &= uncorrelated[window.key] == 1
+        return _pattern(votes, tiles[0] == NODATA_CLASS)
+
+    thresholds = (
+        cuts[0],
+        ratio_threshold(Index.MEAN_RATIO, cuts[1]),
+        1 - LEAST_DISSIMILARITY,
+        cuts[3],
     )
-    patterns = windowed(
-        lambda *tiles: _pattern([tile > 0 for tile in tiles], tiles[0]), *maps, dtype=np.uint8
-    )
-    return _counted(patterns, (cuts[0], cuts[1], 1 - cuts[2], cuts[3]), voting)
+    return _counted(Lazy(vote, maps[0].shape, np.uint8), thresholds, voting)
 
 
 def _published_measures(before: Raster, after: Raster, runner: Runner) -> list[Raster]:
@@ -106,8 +117,9 @@ def _to_unit_range(image: Raster, low: float, high: float) -> Lazy:
     return windowed(lambda tile: (tile - low) / (high - low or 1), image)
 
 
-def _pattern(votes: list[np.ndarray], like: np.ndarray) -> np.ndarray:
-    return class_map(sum(v.view(np.uint8) << bit for bit, v in enumerate(votes)), np.isnan(like))
+def _pattern(votes: list[np.ndarray], nodata: np.ndarray) -> np.ndarray:
+    bits = (vote.view(np.uint8) * np.uint8(2**n) for n, vote in enumerate(votes))
+    return class_map(sum(bits, np.uint8(0)), nodata)
 
 
 def _counted(patterns: Raster, thresholds: tuple[float, ...], runner: Runner) -> Ballot:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from .._jit import kernel
+from .._lanes import full, load, smaller, starts, store, where
 
 
 def nearest(bands: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """For pixels as (bands, ...), the index of the closest row of `vectors`."""
     columns = np.require(bands.reshape(len(bands), -1), np.float32, "CW")
-    return _nearest(columns, np.require(vectors, np.float32, "CW")).reshape(bands.shape[1:])
+    winners = _nearest(columns, np.require(vectors, np.float32, "CW"))
+    return winners.astype(np.int32).reshape(bands.shape[1:])
 
 
 def project(bands: np.ndarray, centre: np.ndarray, matrix: np.ndarray) -> np.ndarray:
@@ -25,35 +27,26 @@ def project(bands: np.ndarray, centre: np.ndarray, matrix: np.ndarray) -> np.nda
 
 @kernel
 def _nearest(columns: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    count = columns.shape[1]
-    winners = np.zeros(count, np.int32)
-    for start in range(0, count, 1024):
-        found = winners[start : start + 1024]
-        least = np.full(len(found), np.inf, np.float32)
+    winners = np.empty((1, columns.shape[1]), np.float32)
+    for x in starts(columns.shape[1]):
+        least, winner = full(np.inf), full(0)
         for index in range(len(vectors)):
-            distance = np.zeros(len(found), np.float32)
+            distance = full(0)
             for band in range(len(columns)):
-                values, target = columns[band, start:], vectors[index, band]
-                x = 0
-                while x < len(found):
-                    distance[x] += (values[x] - target) * (values[x] - target)
-                    x += 1
-            x = 0
-            while x < len(found):
-                if distance[x] < least[x]:
-                    least[x], found[x] = distance[x], index
-                x += 1
+                step = load(columns, band, x) - vectors[index, band]
+                distance += step * step
+            least, winner = smaller(distance, least), where(distance < least, index, winner)
+        store(winners, 0, x, winner)
     return winners
 
 
 @kernel
 def _project(columns: np.ndarray, centre: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    result = np.zeros((len(matrix), columns.shape[1]), np.float32)
-    for row in range(len(matrix)):
-        for band in range(len(columns)):
-            target, values, gain, mean = result[row], columns[band], matrix[row, band], centre[band]
-            x = 0
-            while x < len(target):
-                target[x] += gain * (values[x] - mean)
-                x += 1
+    result = np.empty((len(matrix), columns.shape[1]), np.float32)
+    for x in starts(columns.shape[1]):
+        for row in range(len(matrix)):
+            total = full(0)
+            for band in range(len(columns)):
+                total += matrix[row, band] * (load(columns, band, x) - centre[band])
+            store(result, row, x, total)
     return result

@@ -7,17 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._box import bell_mean, box_mean
-from .._checks import check_window
-from .._logarithm import logarithm
+from .._box import bell_mean
 from .._point_targets import without_point_targets
 from .._text import tr
 from ..accuracy import confusion_of
 from ..errors import InputError
 from ..radiometry import to_decibels
-from ..rasters import Lazy, Raster, band_count, class_map, stack_of, stacked, valid_pixels, windowed
+from ..rasters import Lazy, Raster, band_count, class_map, stacked, valid_pixels, windowed
 from ..sampling import sample_blocks
 from ..tiling import Runner, Window
+from ._conditioning import Conditioned, Textures
 from ._distances import nearest, project
 from ._kmeans import k_means
 
@@ -89,22 +88,7 @@ def conditioned(features: Raster, names: Sequence[str], window: int, smoothing: 
     Spreads are heavy-tailed, so they become logarithms. Wavelet details average to zero, so they
     become local energy. All are then smoothed, because land cover is wider than one window.
     """
-    check_window(smoothing, "The smoothing window", smallest=1)
-
-    def condition(name: str, band: np.ndarray) -> np.ndarray:
-        if name in ("mean", "db4 approximation"):
-            return band
-        if name.startswith("db4"):
-            band = box_mean(np.abs(band), window)
-        return logarithm(
-            np.maximum(band - np.float32(name == "lacunarity"), 0) + np.float32(1e-3), 1.0
-        )
-
-    def measure(tile: np.ndarray) -> np.ndarray:
-        return stack_of([bell_mean(condition(*pair), smoothing) for pair in zip(names, tile)])
-
-    halo = window // 2 + int(smoothing / np.sqrt(2))
-    return windowed(measure, features, halo=halo, bands=len(names))
+    return Conditioned(Textures(features, names, window), smoothing).smoothed()
 
 
 def brightness_features(

@@ -7,6 +7,7 @@ import numpy as np
 from .._box import box_moments, quotient, valid_counts
 from .._filters import bridged, correlate_across, correlate_down, unbridged
 from .._jit import kernel
+from .._lanes import blank_rows, full, larger, load, starts, store, where
 
 WAVELET_HALO = 12
 _BRIGHTEST_SHARE = 0.05
@@ -46,36 +47,56 @@ def semivariance(image: np.ndarray, variance: np.ndarray, window: int) -> np.nda
 
     Where an edge or hole leaves no such pair it is the variance, which is the curve's sill.
     """
-    height, width = image.shape
-    radius = window // 2
-    padded = np.full((height + 2 * radius, width + 2 * radius), np.nan, np.float32)
-    for row in range(height):
-        target = padded[row + radius, radius:]
-        column = 0
-        while column < width:
-            target[column] = image[row, column]
-            column += 1
-    result = np.empty((height, width), np.float32)
-    total, pairs = np.empty(width, np.float32), np.empty(width, np.float32)
-    for row in range(height):
-        total[:], pairs[:] = 0, 0
-        for step in range(window):
-            _add_squares(total, pairs, padded[row + step], padded[row + step, window - 1 :])
-            _add_squares(total, pairs, padded[row, step:], padded[row + window - 1, step:])
-        column = 0
-        while column < width:
-            half = total[column] / (2 * pairs[column]) + image[row, column] * 0
-            result[row, column] = half if pairs[column] > 0 else variance[row, column]
-            column += 1
+    radius, result = window // 2, np.empty(image.shape, np.float32)
+    for row in range(len(image)):
+        for x in starts(image.shape[1]):
+            total, pairs = full(0), full(0)
+            for n in range(-radius, radius + 1):
+                across = load(image, row + n, x - radius) - load(image, row + n, x + radius)
+                down = load(image, row - radius, x + n) - load(image, row + radius, x + n)
+                total += larger(across * across, 0) + larger(down * down, 0)
+                pairs += where(across == across, 1, 0) + where(down == down, 1, 0)
+            half = total / (2 * pairs) + load(image, row, x) * 0
+            store(result, row, x, where(pairs > 0, half, load(variance, row, x)))
     return result
 
 
-@kernel
 def brightest(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     """The mean of each window's brightest 5 % (at least one pixel), and their share by count."""
+    ranks = max(int(_BRIGHTEST_SHARE * window * window + 0.5), 1)
+    return _brightest_one(image, window) if ranks == 1 else _brightest_few(image, window, ranks)
+
+
+@kernel
+def _brightest_one(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
+    radius, width = window // 2, image.shape[1]
+    tops, shares, columns = (
+        np.empty_like(image),
+        np.empty_like(image),
+        blank_rows(2, width + window, 0.0),
+    )
+    columns[0] = -np.inf
+    for row in range(len(image)):
+        for x in starts(width):
+            top, count = full(-np.inf), full(0)
+            for y in range(row - radius, row + radius + 1):
+                value = load(image, y, x)
+                top, count = larger(value, top), count + where(value == value, 1, 0)
+            store(columns, 0, x + radius, top)
+            store(columns, 1, x + radius, count)
+        for x in starts(width):
+            top, count, gaps = full(-np.inf), full(0), load(image, row, x) * 0
+            for n in range(x, x + window):
+                top, count = larger(load(columns, 0, n), top), count + load(columns, 1, n)
+            store(tops, row, x, top + gaps)
+            store(shares, row, x, 1 / count + gaps)
+    return tops, shares
+
+
+@kernel
+def _brightest_few(image: np.ndarray, window: int, ranks: int) -> tuple[np.ndarray, np.ndarray]:
     height, width = image.shape
     radius, counts = window // 2, valid_counts(image, window, window)
-    ranks = max(int(_BRIGHTEST_SHARE * window * window + 0.5), 1)
     sums, taken = np.zeros((height, width)), np.empty((height, width))
     # A spare row takes each rank's new values, and then its place: see `_jit`.
     best, carried = np.empty((ranks + 1, width), np.float32), np.empty((2, width), np.float32)
@@ -101,18 +122,10 @@ def brightest(image: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _add_squares(total: np.ndarray, pairs: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
-    for x in range(len(total)):
-        step = one[x] - other[x]
-        total[x] += step * step if step == step else np.float32(0)
-        pairs[x] += np.float32(1) if step == step else np.float32(0)
-
-
-@kernel
-def _sort_pair(larger: np.ndarray, smaller: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
-    for x in range(len(larger)):
+def _sort_pair(higher: np.ndarray, lower: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
+    for x in range(len(higher)):
         old, new = one[x], other[x]
-        larger[x], smaller[x] = (new if new > old else old), (old if new > old else new)
+        higher[x], lower[x] = (new if new > old else old), (old if new > old else new)
 
 
 @kernel

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Callable
 
 import numpy as np
 
 from .._checks import check_window
+from .._jit import kernel
+from .._lanes import load, starts, store, where
+from .._logarithm import quick_decibels
 from .._text import tr
 from ..errors import InputError
-from ..radiometry import dark_floor, decibels
-from ..rasters import Lazy, Raster, stack_of, windowed
+from ..radiometry import dark_floor
+from ..rasters import Lazy, Raster, windowed
 from ..tiling import Runner
 from ._measures import WAVELET_HALO, brightest, db4_components, mean_and_variance, semivariance
 
@@ -42,6 +46,14 @@ def texture_features(
 
     Lacunarity and the rank fill ratio are ratios of power, so they always use intensity.
     """
+    measure, halo = _measurer(intensity, window, runner, names, in_db)
+    return windowed(measure, intensity, halo=halo, bands=len(names))
+
+
+def _measurer(
+    intensity: Raster, window: int, runner: Runner, names: Sequence[str], in_db: bool
+) -> tuple[Callable[[np.ndarray], list[np.ndarray]], int]:
+    """The function of a tile behind `texture_features`, and its halo."""
     check_window(window, largest=MAX_WINDOW)
     if not names or set(names) - set(FEATURES):
         raise InputError(
@@ -51,8 +63,8 @@ def texture_features(
         )
     floor, wanted = dark_floor(intensity, runner), set(names)
 
-    def measure(power: np.ndarray) -> np.ndarray:
-        values = decibels(power, floor) if in_db else power
+    def measure(power: np.ndarray) -> list[np.ndarray]:
+        values = quick_decibels(power, floor) if in_db else power
         found = {}
         if wanted & {"mean", "variance", "semivariogram"}:
             found["mean"], found["variance"] = mean_and_variance(values, window)
@@ -64,9 +76,9 @@ def texture_features(
             )
         if wanted & set(WAVELETS):
             found.update(zip(WAVELETS, db4_components(values)))
-        return stack_of([found[name] for name in names])
+        return [found[name] for name in names]
 
-    return windowed(measure, intensity, halo=max(window // 2, WAVELET_HALO), bands=len(names))
+    return measure, max(window // 2, WAVELET_HALO)
 
 
 def unit_of(name: str, in_db: bool) -> str:
@@ -77,10 +89,18 @@ def unit_of(name: str, in_db: bool) -> str:
 
 def _power_ratios(power: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     """Lacunarity (eq. 3.4) and the rank fill ratio (eq. 3.5). All zeros count as flat."""
-    mean, variance = mean_and_variance(power, window)
-    top, share = brightest(power, window)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        lacunarity, fill = 1 + variance / mean / mean, share * top / mean
-    black = mean == 0
-    lacunarity[black], fill[black] = 1, share[black]
+    mean, lacunarity = mean_and_variance(power, window)
+    fill, share = brightest(power, window)
+    _to_ratios(lacunarity, fill, mean, share)
     return lacunarity, fill
+
+
+@kernel
+def _to_ratios(
+    variances: np.ndarray, tops: np.ndarray, means: np.ndarray, shares: np.ndarray
+) -> None:
+    for row in range(len(means)):
+        for x in starts(means.shape[1]):
+            mean, share = load(means, row, x), load(shares, row, x)
+            store(variances, row, x, where(mean == 0, 1, 1 + load(variances, row, x) / mean / mean))
+            store(tops, row, x, where(mean == 0, share, share * load(tops, row, x) / mean))

@@ -78,16 +78,22 @@ def test_the_level_of_unchanged_ground(parts, level):
 
 def test_packing_keeps_hundredths_and_nodata(runner):
     values = np.float32([[[-1.234, 0.006, np.nan, 500, -500]]])
-    unpacked = runner.compute(Packed(values, runner).band(0, less=1))
-    np.testing.assert_allclose(unpacked, [[-2.23, -0.99, np.nan, 326.67, -328.67]], atol=1e-4)
+    packed, expected = Packed(values, runner), [[-2.23, -0.99, np.nan, 326.67, -328.67]]
+    np.testing.assert_allclose(packed.band(0, less=1), expected, atol=1e-4)
+    packed.files.fill(runner)
+    values[:] = 0
+    np.testing.assert_allclose(packed.band(0, less=1), expected, atol=1e-4)
 
 
-@pytest.mark.parametrize("tile_size", [512, 50])
-def test_the_regional_threshold(random, tile_size):
+@pytest.mark.parametrize(("tile_size", "stops"), [(512, [352]), (50, [100, 101, 300, 352])])
+def test_the_regional_threshold(random, tile_size, stops):
     spread = np.outer(np.linspace(0.3, 2.2, 352), np.linspace(0.5, 2.2, 352))
     change = (random.normal(size=spread.shape) * spread).astype(np.float32)
     tuning, runner = Tuning(per_dark_clutter=0), Runner(tile_size)
-    limits, typical = _clutter.thresholds(change, np.ones_like(change), 6, runner, tuning)
+    found = _clutter.Thresholds(change, np.ones_like(change), 6, runner, tuning)
+    for bottom in stops:
+        found.measure(bottom, runner)
+    limits, typical = found.limits, found.typical
     padded = np.pad(change, (0, 32), constant_values=np.nan)
     others = np.array([padded[32:, :-32], padded[:-32, 32:]])
     sizes = np.minimum(abs(others - change), abs(change))[:, ::2, ::2]
@@ -109,7 +115,7 @@ def test_only_dark_ground_gets_an_allowance(random, runner, dark, bright, expect
     """65 % of the steps between two Gaussians are under 1.322 of their deviation."""
     brightness = np.repeat(np.linspace(1, 100, 200, dtype=np.float32)[:, None], 200, axis=1)
     change = np.float32(random.normal(size=(200, 200)) * np.where(brightness < 40, dark, bright))
-    limits, _ = _clutter.thresholds(change, brightness, 1, runner, Tuning(per_clutter=0))
+    limits = _clutter.Thresholds(change, brightness, 1, runner, Tuning(per_clutter=0)).limits
     assert runner.compute(limits)[:, 10, 0] == pytest.approx(expected, rel=0.04)
     assert runner.compute(limits)[:, 190, 0] == pytest.approx([2.5, 2.5])
 

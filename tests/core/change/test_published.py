@@ -3,11 +3,13 @@ import pytest
 from scipy import stats
 
 from sar_change_plugin.core.change import indices, intersection, thresholds, weibull
+from sar_change_plugin.core.change._comparison import Dates
 from sar_change_plugin.core.change.compare import compare_maps
 from sar_change_plugin.core.change.integrated import integrated_distance
 from sar_change_plugin.core.errors import InputError
 from sar_change_plugin.core.simulation.backscatter import flood_pair, speckled
 from sar_change_plugin.core.speckle import estimate_looks, lee_filter
+from sar_change_plugin.core.tiling import Runner
 from tests.support import kappa, windows_of, with_holes
 
 
@@ -77,6 +79,16 @@ def test_the_robust_ballot_finds_a_weak_even_darkening(random, runner):
     after[10:50, 10:50] *= 10**-0.36
     found = np.asarray(intersection.robust_ballot(before, after, runner).changed(3))
     assert found[10:50, 10:50].mean() > 0.8
+
+
+def test_each_vote_is_that_detectors_own_map(random, runner):
+    before, after = (
+        with_holes(one, random, 0.002) for one in flood_pair((150, 170), 4, random)[:2]
+    )
+    patterns = np.asarray(intersection.robust_ballot(before, after, Runner(64)).patterns)
+    for bit, index in enumerate(intersection._DETECTORS):
+        alone = Dates(before, after, 5, runner).robust(index, 5).automatic(runner).changed
+        np.testing.assert_array_equal(np.where(patterns == 255, 255, patterns >> bit & 1), alone)
 
 
 def test_the_robust_ballot_reports_its_thresholds(random, runner):

@@ -2,15 +2,18 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from sar_change_plugin.core.change._candidates import candidates
 from sar_change_plugin.core.change._significance import (
     Evidence,
+    all_significant,
     in_all,
     in_any,
     noise_around,
     significant,
 )
-from sar_change_plugin.core.rasters import Lazy
+from sar_change_plugin.core.rasters import Lazy, shared
 from sar_change_plugin.core.tiling import Runner
+from tests.support import windows_of, with_holes
 
 RUNNER = Runner()
 
@@ -55,11 +58,32 @@ def test_a_scene_wide_change_is_not_the_change(random):
     np.testing.assert_array_equal(marked(values)[0], np.indices(values.shape)[1] < 35)
 
 
-def test_a_costly_measure_is_computed_once():
+def test_what_measures_share_is_computed_for_the_sample_and_once_more():
     windows = []
-    measure = Lazy(lambda window: windows.append(window) or np.zeros(window.shape), (20, 20))
-    significant(Evidence(measure, 3, 2), RUNNER)
-    assert len(windows) == 1
+    source = shared(Lazy(lambda one: windows.append(one) or np.zeros(one.shape), (20, 20)))
+    all_significant([Evidence(source, 3, blur) for blur in (4, 2)], [source], RUNNER)
+    assert len(windows) == 2
+
+
+@pytest.mark.parametrize(("context", "blur"), [(7, 2), (3, 0), (21, 9)])
+def test_the_candidates_follow_their_formula(random, context, blur):
+    values = 30 * ndimage.gaussian_filter(random.normal(size=(90, 110)), context)
+    values = with_holes(
+        np.float32(3 * values / values.std() + random.normal(1, 1, values.shape)), random, 0.01
+    )
+    expected, side = values * 0, 2 * (context // 2 + blur + 1) + 1
+    for sign in (1, -1):
+        size = sign * (values - 1)
+        mean = np.nanmean(windows_of(size, context), axis=(2, 3)) + size * 0
+        peak, trough = (
+            find(windows_of(mean, side), axis=(2, 3)) for find in (np.nanmax, np.nanmin)
+        )
+        inside = (size > 2) & (peak > 2) & ((2 * size > peak) | (trough >= 2))
+        expected[inside] = sign * np.maximum(mean, 1e-30)[inside]
+    found = Runner(37).compute(candidates(values, 1, 2, context, blur, True))
+    assert 0.1 < np.mean(np.abs(found) > 0) < 0.7
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+    np.testing.assert_array_equal(np.sign(found), np.sign(expected))
 
 
 def test_an_unsigned_measure_can_only_rise(random):

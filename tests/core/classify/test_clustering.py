@@ -4,9 +4,11 @@ from scipy import ndimage
 from sklearn.decomposition import PCA
 
 from sar_change_plugin.core.classify import clustering, ranking
+from sar_change_plugin.core.classify._conditioning import Conditioned, Textures
 from sar_change_plugin.core.classify.clustering import Sample, fit_clusters, scree_count
 from sar_change_plugin.core.errors import InputError
 from sar_change_plugin.core.tiling import Runner
+from tests.support import with_holes
 
 
 @pytest.mark.parametrize(
@@ -37,6 +39,21 @@ def test_conditioning_follows_its_formulas(random):
     np.testing.assert_allclose(found[:, 8:-8, 8:-8], expected[:, 8:-8, 8:-8], atol=1e-4)
     with pytest.raises(InputError, match="odd"):
         clustering.conditioned(stack, names, 5, 8)
+
+
+@pytest.mark.parametrize(("components", "extra"), [(3, 0), (2, 2), (None, 1)])
+def test_smoothing_the_components_is_smoothing_the_features(random, runner, components, extra):
+    names = ["mean", "variance", "lacunarity", "db4 vertical"]
+    stack = with_holes(np.float32(random.gamma(2, 1, (90, 70))), random, 0.01) + np.float32(
+        random.random((4 + extra, 90, 70))
+    )
+    stack[-1, 40:45] += np.nan if extra else 0
+    fit = Conditioned(Textures(stack[:4], names, 5), 9, list(stack[4:]))
+    sample = clustering.draw_sample(fit.smoothed(), stack[0], 14, runner, 0)
+    clusters = fit_clusters(sample, 4, components=components, weighted=True)
+    found = Runner(32).compute(fit.clustered(clusters))
+    assert set(np.unique(found)) == {1, 2, 3, 4, 255}
+    assert np.sum(found != np.asarray(clusters.apply(fit.smoothed()))) <= 1
 
 
 def test_a_sample_pairs_pixels_from_all_over_with_their_neighbours(runner):
