@@ -1,5 +1,7 @@
 """Lanes do what NumPy does, compiled or not, and keep within their images."""
 
+from itertools import product
+
 import numba
 import numpy as np
 import pytest
@@ -40,9 +42,8 @@ def formula(first, second):
 FORMS = {one: (one, numba.njit(one)) for one in (moved, formula)}
 
 
-@pytest.mark.parametrize("width", [1, 5, 15, 16, 17, 33, 330])
-def test_nothing_beyond_the_edge_is_read_or_written(random, width):
-    for function in FORMS[moved]:
+def test_nothing_beyond_the_edge_is_read_or_written(random):
+    for function, width in product(FORMS[moved], [*range(1, 50), 330]):
         for rows, columns in random.integers(-2, 3, (12, 2)) * (1, 9):
             source, target = random.random((2, 3, 4, width), np.float32)
             before = target.copy()
