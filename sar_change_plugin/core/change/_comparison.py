@@ -73,6 +73,9 @@ class Dates:
         sizes = indices.difference(before, self._levelled)
         return Evidence(sizes, robust.LEAST_LOG / 2, self._blur, signed=False)
 
+    def uncorrelated(self, window: int, within: Raster) -> Raster:
+        return robust.uncorrelated(*self._logs, window, 1 - LEAST_DISSIMILARITY, within)
+
     def plain(self, index: Index, window: int, *, logs: bool) -> Comparison:
         """The printed formula, on intensity or on its logarithm."""
         before, after = self.unfloored(logs=logs)
@@ -122,16 +125,12 @@ def ratio_threshold(index: Index, decibels: float) -> float:
     return cuts.get(index, decibels)
 
 
-def unlike(index: Index, values: Raster) -> Raster:
-    """Where a similarity is low."""
-    return exceeding(windowed(index.strength, values), LEAST_DISSIMILARITY)
-
-
 def gated(index: Index, values: Raster, gate: Rule) -> Comparison:
     """For an index that speckle alone sends anywhere: it counts only where `gate` marks change."""
 
     def automatic(runner: Runner) -> Marked:
-        return Marked(in_all(unlike(index, values), gate(runner).changed), LEAST_DISSIMILARITY)
+        unlike = exceeding(windowed(index.strength, values), LEAST_DISSIMILARITY)
+        return Marked(in_all(unlike, gate(runner).changed), LEAST_DISSIMILARITY)
 
     return Comparison(index, values, automatic)
 

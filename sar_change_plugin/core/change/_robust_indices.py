@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..rasters import Lazy, Raster, shared, stacked, windowed
+from .._jit import kernel
+from ..rasters import Lazy, Raster, read, shared, stacked, windowed
 from ..sampling import sample_pixels
-from ..tiling import Runner
+from ..tiling import Runner, Window
 from ._differences import weighted_distance
 from ._significance import LEAST_DB, Noise, noise_around
 from .indices import _SSIM_CONSTANTS, _divide, _of_moments
@@ -33,14 +34,23 @@ def levelled(before: Raster, after: Raster, runner: Runner) -> Raster:
 
 def correlation(before: Raster, after: Raster, window: int) -> Lazy:
     """Pearson's r. In a flat window, the ratio of the two intensities, the smaller on top."""
+    return _of_moments(_pearson, before, after, window, np.float32)
 
-    def measure(means: np.ndarray, variances: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-        pearson = np.clip(_divide(covariance, np.sqrt(variances[0] * variances[1])), -1, 1)
-        flat = (variances <= _FLAT_VARIANCE).any(axis=0)
-        pearson[flat] = np.exp(-np.abs(means[0][flat] - means[1][flat]))
-        return pearson
 
-    return _of_moments(measure, before, after, window, np.float32)
+def uncorrelated(before: Raster, after: Raster, window: int, limit: float, within: Raster) -> Lazy:
+    """1 where `correlation` is under the limit. It looks only at the pixels that are 1 `within`."""
+
+    def produce(part: Window) -> np.ndarray:
+        padded, result = part.grown(window // 2, before.shape), np.zeros(part.shape, np.uint8)
+        places = np.flatnonzero(within[part.key] == 1)
+        if places.size:
+            rows, columns = np.divmod(places, part.shape[1])
+            own, first, second = part.within(padded), read(before, padded), read(after, padded)
+            terms = _moments_at(rows + own.top, columns + own.left, window // 2, first, second)
+            result.reshape(-1)[places] = _pearson(terms[:2], terms[2:4], terms[4]) < limit
+        return result
+
+    return Lazy(produce, before.shape, np.uint8)
 
 
 def ssim(before: Raster, after: Raster, window: int) -> Lazy:
@@ -76,6 +86,33 @@ def second_component(before: Raster, after: Raster, runner: Runner) -> Lazy:
 def integrated_distance(before: Raster, after: Raster) -> Lazy:
     """The thesis's three differences with fixed weights, where it scales each by its maximum."""
     return weighted_distance(before, after, _TEXTURE_WEIGHT, _ORIENTATION_WEIGHT)
+
+
+def _pearson(means: np.ndarray, variances: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    pearson = np.clip(_divide(covariance, np.sqrt(variances[0] * variances[1])), -1, 1)
+    flat = (variances <= _FLAT_VARIANCE).any(axis=0)
+    pearson[flat] = np.exp(-np.abs(means[0][flat] - means[1][flat]))
+    return pearson
+
+
+@kernel
+def _moments_at(
+    rows: np.ndarray, columns: np.ndarray, radius: int, first: np.ndarray, second: np.ndarray
+) -> np.ndarray:
+    terms = np.empty((5, len(rows)), np.float32)
+    for n in range(len(rows)):
+        count = x = y = xx = yy = xy = 0.0
+        left, right = max(columns[n] - radius, 0), min(columns[n] + radius + 1, first.shape[1])
+        for row in range(max(rows[n] - radius, 0), min(rows[n] + radius + 1, len(first))):
+            for column in range(left, right):
+                a, b = np.float64(first[row, column]), np.float64(second[row, column])
+                if a + b == a + b:
+                    count, x, y = count + 1, x + a, y + b
+                    xx, yy, xy = xx + a * a, yy + b * b, xy + a * b
+        x, y = x / count, y / count
+        terms[0, n], terms[1, n], terms[4, n] = x, y, xy / count - x * y
+        terms[2, n], terms[3, n] = max(xx / count - x * x, 0), max(yy / count - y * y, 0)
+    return terms
 
 
 def _unchanged(change: np.ndarray) -> Noise:

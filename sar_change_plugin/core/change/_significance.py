@@ -7,7 +7,9 @@ Otsu's, moves with the strongest change anywhere, and splits pure speckle too.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from itertools import islice
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from .._effort import HEAVY, LIGHT
 from .._jit import kernel
 from .._tile_files import TileFiles
 from ..patches import _Survey
-from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, read, stacked, windowed
+from ..rasters import NODATA_CLASS, Lazy, Raster, class_map, read, shared, stacked, windowed
 from ..sampling import sample_pixels
 from ..scratch import stored
 from ..tiling import Runner, Window
@@ -41,6 +43,7 @@ class Evidence(NamedTuple):
     blur: how many pixels the measure's windows spread an edge.
     signed: whether change can lower it as well as raise it.
     context: a core is judged by the mean over a square of this side.
+    confirmed: given the outlines, which of their pixels are to be marked if their patch is.
     """
 
     values: Raster
@@ -48,6 +51,7 @@ class Evidence(NamedTuple):
     blur: int
     signed: bool = True
     context: int = 7
+    confirmed: Callable[[Raster], Raster] | None = None
 
 
 class Marked(NamedTuple):
@@ -65,14 +69,12 @@ class Noise(NamedTuple):
 def significant(evidence: Evidence, runner: Runner) -> Marked:
     """The patches that have a core. The threshold is the core's, from the unchanged level."""
     judging, keeping = runner.split(HEAVY, LIGHT)
-    [(changed, core)], _ = all_significant([evidence], [], judging)
+    [(changed, core)] = all_significant([evidence], judging)
     return Marked(stored(changed, keeping), core)
 
 
-def all_significant(
-    evidences: Sequence[Evidence], others: Sequence[Raster], runner: Runner
-) -> tuple[list[Marked], list[Lazy]]:
-    """`significant` for measures of the same pixels, in one pass that also stores the `others`.
+def all_significant(evidences: Sequence[Evidence], runner: Runner) -> list[Marked]:
+    """`significant` for measures of the same pixels, in one pass.
 
     What they share is computed once if the one that reaches furthest comes first.
     """
@@ -81,16 +83,18 @@ def all_significant(
     sample = sample_pixels(bands, measuring, count=100_000).T.astype(np.float64)
     noises = list(map(_context_noise, evidences, sample[::2], sample[1::2]))
     judges = list(map(_Judge, evidences, noises))
-    kept = TileFiles([*(judge.outlines() for judge in judges), *others], runner).fill(outlining)
-    marks = [judge.marked(own, runner.tile_size) for judge, own in zip(judges, kept)]
-    return marks, kept[len(judges) :]
+    sources = [source for judge in judges for source in judge.sources]
+    kept = iter(TileFiles(sources, runner).fill(outlining))
+    return [one.marked(runner.tile_size, *islice(kept, len(one.sources))) for one in judges]
 
 
 class _Judge:
+    """`sources` are to be stored for `marked`. Reading all of them surveys the patches."""
+
     def __init__(self, evidence: Evidence, noise: Noise) -> None:
         self._least, self._survey = evidence.least, _Survey()
         self._core = max(evidence.least, _CORE_DEVIATIONS * noise.deviation)
-        self._codes = candidates(
+        codes = candidates(
             evidence.values,
             noise.level,
             _EDGE_SHARE * self._core,
@@ -98,29 +102,40 @@ class _Judge:
             evidence.blur,
             evidence.signed,
         )
+        outlines = shared(
+            Lazy(
+                partial(_outlines, codes, self._least, self._core, self._survey),
+                codes.shape,
+                np.uint8,
+            )
+        )
+        self.sources: list[Raster] = (
+            [outlines, evidence.confirmed(outlines)] if evidence.confirmed else [outlines]
+        )
 
-    def outlines(self) -> Lazy:
-        """1 or 2 by the sign of the change. Reading all of it surveys the patches."""
-
-        def produce(window: Window) -> np.ndarray:
-            codes = read(self._codes, window)
-            kinds, *measures = _measures(codes, self._least, self._core)
-            classes = class_map(kinds, np.isnan(codes))
-            self._survey.add(window, classes, measures)
-            return classes
-
-        return Lazy(produce, self._codes.shape, np.uint8)
-
-    def marked(self, outlines: Raster, side: int) -> Marked:
+    def marked(self, side: int, outlines: Raster, confirmed: Raster | None = None) -> Marked:
         patches = self._survey.patches(outlines, side)
         core_pixels, excess = patches.sums
         is_kept = (core_pixels >= _CORE_PIXELS) & (excess >= _LEAST_EXCESS * self._least)
         kept = patches.painted(np.append(is_kept, False))
 
         def changed(window: Window) -> np.ndarray:
-            return class_map(kept[window.key], outlines[window.key] == NODATA_CLASS)
+            marks = kept[window.key]
+            marks = marks if confirmed is None else marks & (confirmed[window.key] > 0)
+            return class_map(marks, outlines[window.key] == NODATA_CLASS)
 
         return Marked(Lazy(changed, outlines.shape, np.uint8), self._core)
+
+
+def _outlines(
+    candidate: Raster, least: float, core: float, survey: _Survey, window: Window
+) -> np.ndarray:
+    """1 or 2 by the sign of the change."""
+    codes = read(candidate, window)
+    kinds, *measures = _measures(codes, least, core)
+    classes = class_map(kinds, np.isnan(codes))
+    survey.add(window, classes, measures)
+    return classes
 
 
 def noise_around(sample: np.ndarray, start: float) -> Noise:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..scratch import stored
 from ..statistics import histogram, moments
 from ..tiling import Runner, Window
 from . import indices
-from ._comparison import LEAST_DISSIMILARITY, Dates, ratio_threshold, unlike
+from ._comparison import LEAST_DISSIMILARITY, Dates, ratio_threshold
 from ._significance import all_significant
 from .indices import Index
 from .integrated import integrated_distance
@@ -80,15 +81,12 @@ def robust_ballot(before: Raster, after: Raster, runner: Runner) -> Ballot:
     judging, voting = runner.split(HEAVY, LIGHT)
     dates = Dates(before, after, _WINDOW, runner)
     evidences = [dates.evidence(index, _WINDOW) for index in _DETECTORS]
-    uncorrelated = unlike(Index.CORRELATION, dates.robust(Index.CORRELATION, _WINDOW).values)
-    marks, [uncorrelated] = all_significant(evidences[::-1], [uncorrelated], judging)
-    maps, cuts = zip(*marks[::-1])
+    evidences[2] = evidences[2]._replace(confirmed=partial(dates.uncorrelated, _WINDOW))
+    maps, cuts = zip(*all_significant(evidences[::-1], judging)[::-1])
 
     def vote(window: Window) -> np.ndarray:
         tiles = [one[window.key] for one in maps]
-        votes = [tile == 1 for tile in tiles]
-        votes[2] &= uncorrelated[window.key] == 1
-        return _pattern(votes, tiles[0] == NODATA_CLASS)
+        return _pattern([tile == 1 for tile in tiles], tiles[0] == NODATA_CLASS)
 
     thresholds = (
         cuts[0],

@@ -61,7 +61,7 @@ def test_a_scene_wide_change_is_not_the_change(random):
 def test_what_measures_share_is_computed_for_the_sample_and_once_more():
     windows = []
     source = shared(Lazy(lambda one: windows.append(one) or np.zeros(one.shape), (20, 20)))
-    all_significant([Evidence(source, 3, blur) for blur in (4, 2)], [source], RUNNER)
+    all_significant([Evidence(source, 3, blur) for blur in (4, 2)], RUNNER)
     assert len(windows) == 2
 
 
