@@ -121,6 +121,21 @@ def test_a_pair_twice_as_long_is_no_damage(qgis, random, told):
     assert ("longer pair" in qgis.warnings) == (told == "nothing")
 
 
+@pytest.mark.parametrize(("name", "is_lone"), [(None, True), ("20240101_20240113.tif", False)])
+def test_the_length_of_one_pair_alone_is_not_passed_over(qgis, random, name, is_lone):
+    pairs = [sample_coherence(town_coherence(random), random) for _ in range(2)]
+    before, after = map(qgis.raster, pairs, (name, None))
+    qgis.run("coherencedamage", BEFORE=before, AFTER=after, AFTER_DAYS=24)
+    assert ("without the other's" in qgis.warnings) == is_lone
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3, 4), (0, 1, 0, 3, 4), (0, 1, 3, 3, 4)])
+def test_one_date_under_two_names_is_told(qgis, random, order):
+    dates = np.float32(random.gamma(4, 0.02, (5, 600, 600)))
+    qgis.run("detectchange", **against_earlier(qgis, dates[list(order)]))
+    assert ("Give each date once" in qgis.warnings) == (len(set(order)) < 5)
+
+
 def test_ground_whose_coherence_comes_and_goes_is_no_damage(qgis, random):
     yard = np.roll(EVENT, 90, axis=1)
 

@@ -79,7 +79,15 @@ def _powers(job: Job, before: Image, across: Image, days: list[float | None]) ->
     fitted = fitted_powers(stacked(before.raster, across.raster), job.runner.silent())
     powers = allowed_powers(fitted, days, count)
     labels = {"first": job.label("BEFORE_DAYS"), "second": job.label("AFTER_DAYS")}
-    if days[0] and all(days[count:]):
+    is_known = days[0] and all(days[count:])
+    if not is_known and job.given("BEFORE_DAYS") != job.given("AFTER_DAYS"):
+        job.log.warning(
+            tr(
+                "The length of one pair says nothing without the other's: give {first} and "
+                "{second}."
+            ).format(**labels)
+        )
+    if is_known:
         job.log.info(
             tr(
                 "The pairs span {0:g} and {1:g} days. Spared ground keeps its coherence to the "

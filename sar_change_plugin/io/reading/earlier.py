@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from ...core._text import tr
@@ -14,6 +15,7 @@ from . import belonging
 from .alignment import align
 from .backscatter import with_scales_settled
 from .choosing import Product
+from .decoding import EmptyLayer
 from .given import Given
 from .image import Image
 from .reader import Choice, Reader
@@ -57,7 +59,24 @@ def _of_polarisation(
     images = reader.finished(align(images, reader.log, crop=False)[1:], _NEED)
     for image in images:
         belonging.check_pixels(before, image, reader.log, reader.decoder.runner, shift=True)
+    _check_copies(reader, [before, *images])
     return images
+
+
+def _check_copies(reader: Reader, images: Sequence[Image]) -> None:
+    """Undated files can be one date under two names."""
+    seen: dict[int, Image] = {}
+    for image in images:
+        with suppress(EmptyLayer):
+            sample = b"".join(block.tobytes() for block in reader.decoder.sample(image))
+            if (first := seen.setdefault(hash(sample), image)) is not image:
+                reader.log.warning(
+                    tr(
+                        "{name} has the same pixels as {first}. The ground then seems steadier "
+                        "than it is, and too much is marked. Give each date once."
+                    ).format(name=image.name, first=first.name)
+                )
+                return
 
 
 def _choices(
