@@ -112,13 +112,14 @@ class PcaKMeans(Algorithm):
         clusters = fitting.call(
             lambda: fit_clusters(sample, count, components=components, weighted=weighted, seed=seed)
         )
-        classes = clustered(clusters) if clustered else clusters.apply(features)
+        fitted = clusters.mean, clusters.projection, clusters.centres
+        classes = clustered(*fitted) if clustered else clusters.apply(features)
         if report := write_clusters(job, classes, decibels, image.grid, clusters, names, writing):
             _add_components(report, clusters, names)
             job.outputs.report(report)
 
 
-def _features(job: Job) -> tuple[Image, Raster, Sequence[str], Callable[[Clusters], Raster] | None]:
+def _features(job: Job) -> tuple[Image, Raster, Sequence[str], Callable[..., Raster] | None]:
     """The last is a quicker way than `Clusters.apply`, if there is one."""
     from ...core.classify._conditioning import Conditioned, Textures
     from ...core.rasters import masked

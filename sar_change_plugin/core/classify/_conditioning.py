@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Callable, NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -25,9 +25,6 @@ from ..rasters import (
 )
 from ..tiling import Window
 from ._distances import nearest, project
-
-if TYPE_CHECKING:
-    from .clustering import Clusters
 
 _LEVELS, _DETAILS = (
     ("mean", "db4 approximation"),
@@ -58,14 +55,14 @@ class Conditioned:
         own = self._combined(np.eye(count), np.zeros(count))
         return stacked(own, *self._others) if self._others else own
 
-    def clustered(self, clusters: Clusters) -> Lazy:
-        """As `clusters.apply(self.smoothed())`, but it smooths only the few components."""
-        count, centre, axes = len(self._textures.names), clusters.mean, clusters.projection
+    def clustered(self, centre: np.ndarray, axes: np.ndarray, centres: np.ndarray) -> Lazy:
+        """As `Clusters.apply` on `smoothed`, but it smooths only the few components."""
+        count = len(self._textures.names)
 
         def classify(points: np.ndarray, *others: np.ndarray) -> np.ndarray:
             if others:
                 points = points + project(np.array(others), centre[count:], axes[:, count:])
-            return class_map(nearest(points, clusters.centres) + 1, ~valid_pixels(points))
+            return class_map(nearest(points, centres) + 1, ~valid_pixels(points))
 
         points = self._combined(axes[:, :count], centre[:count])
         return windowed(classify, points, *self._others, dtype=np.uint8)

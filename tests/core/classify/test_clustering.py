@@ -51,7 +51,7 @@ def test_smoothing_the_components_is_smoothing_the_features(random, runner, comp
     fit = Conditioned(Textures(stack[:4], names, 5), 9, list(stack[4:]))
     sample = clustering.draw_sample(fit.smoothed(), stack[0], 14, runner, 0)
     clusters = fit_clusters(sample, 4, components=components, weighted=True)
-    found = Runner(32).compute(fit.clustered(clusters))
+    found = Runner(32).compute(fit.clustered(clusters.mean, clusters.projection, clusters.centres))
     assert set(np.unique(found)) == {1, 2, 3, 4, 255}
     assert np.sum(found != np.asarray(clusters.apply(fit.smoothed()))) <= 1
 
