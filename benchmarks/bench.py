@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import re
 import subprocess
 import sys
@@ -83,6 +84,7 @@ class Bench:
         )
 
     def command_cost(self, command: Sequence[Any], output: Path, environment: Any = None) -> Cost:
+        os.sync()  # or the run would pay for writing the inputs that were just made
         # GNU time, because a child of this process would inherit its peak memory.
         usage = self.folder / "usage.txt"
         timed = ["/usr/bin/time", "--format=%e %M", f"--output={usage}", *map(str, command)]

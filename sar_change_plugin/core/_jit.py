@@ -24,7 +24,7 @@ from typing import Any, Callable, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -79,6 +79,16 @@ def kernel_or_itself(function: _Function) -> _Function:
 def helper(function: _Function) -> _Function:
     """Compiled where a kernel calls it, and plain Python elsewhere."""
     return cast("_Function", register_jitable(error_model="numpy", forceinline=True)(function))
+
+
+def helper_for(plain: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """What kernels run in place of the function `plain`."""
+
+    def decorate(function: _Function) -> _Function:
+        overload(plain, strict=False)(lambda *kinds: function)
+        return function
+
+    return decorate
 
 
 @contextmanager

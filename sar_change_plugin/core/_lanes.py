@@ -22,7 +22,7 @@ from ._jit import helper
 
 Lanes = Any  # an array in Python, and a vector in a kernel
 
-_NUMPY_WIDTH = 320
+_NUMPY_WIDTH = 640  # a tile with its halo
 
 
 def starts(width: int) -> range:
@@ -30,7 +30,9 @@ def starts(width: int) -> range:
 
 
 def full(value: float) -> Lanes:
-    return np.full(_NUMPY_WIDTH, value, np.float32)
+    lanes = np.empty(_NUMPY_WIDTH, np.float32)
+    lanes.fill(value)
+    return lanes
 
 
 def load(image: np.ndarray, row: int, column: int) -> Lanes:
@@ -40,8 +42,9 @@ def load(image: np.ndarray, row: int, column: int) -> Lanes:
 def load_or(image: np.ndarray, row: int, column: int, beyond: float) -> Lanes:
     lanes = full(beyond)
     if 0 <= row < len(image):
-        pixels = image[row, max(column, 0) : max(column + _NUMPY_WIDTH, 0)]
-        lanes[max(-column, 0) :][: len(pixels)] = pixels
+        skipped = -column if column < 0 else 0
+        pixels = image[row, column + skipped : max(column + _NUMPY_WIDTH, 0)]
+        lanes[skipped : skipped + len(pixels)] = pixels
     return lanes
 
 

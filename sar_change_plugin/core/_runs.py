@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._jit import helper, kernel_or_itself
+from ._jit import helper, helper_for, kernel_or_itself
 from .rasters import NODATA_CLASS
 
 _ROW, _START, _STOP, _LABEL = range(4)
@@ -88,8 +88,12 @@ def _runs(classes: np.ndarray, beyond: float) -> tuple[np.ndarray, int]:
     return table[:count].copy(), patches
 
 
-@helper
 def _end_of_run(line: np.ndarray, start: int) -> int:
+    return start + 1 + int(np.append(line[start + 1 :] != line[start], True).argmax())
+
+
+@helper_for(_end_of_run)
+def _compiled_end_of_run(line: np.ndarray, start: int) -> int:
     # Without a sign, the index needs no test for counting from the end.
     value, x, end = line[start], np.uint64(start + 1), np.uint64(len(line))
     while x < end and line[x] == value:

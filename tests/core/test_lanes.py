@@ -43,7 +43,7 @@ FORMS = {one: (one, numba.njit(one)) for one in (moved, formula)}
 
 
 def test_nothing_beyond_the_edge_is_read_or_written(random):
-    for function, width in product(FORMS[moved], [*range(1, 50), 330]):
+    for function, width in product(FORMS[moved], [*range(1, 50), 650]):
         for rows, columns in random.integers(-2, 3, (12, 2)) * (1, 9):
             source, target = random.random((2, 3, 4, width), np.float32)
             before = target.copy()

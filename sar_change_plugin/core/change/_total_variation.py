@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._jit import helper, kernel_or_itself
+from .._jit import helper, kernel_or
 from .._lanes import blank_rows, full, larger, load, load_or, root, starts, store, where
 
 # Each step carries information one pixel, so this is also the exact halo.
@@ -16,7 +16,24 @@ _DATA, _CURRENT, _AHEAD, _ACROSS, _DOWN = (n * _ROWS for n in range(5))
 _FIRST_DUAL_STEP = 1 / 4
 
 
-@kernel_or_itself
+def _at_once(image: np.ndarray, weight: float) -> np.ndarray:
+    """The stand-in of `denoise`, which has too many steps to go row by row."""
+    result, ahead, limit = image, image * np.float32(_FIRST_DUAL_STEP), np.float32(weight)
+    across, down = (np.zeros(np.add(image.shape, more), np.float32) for more in ((0, 1), (1, 0)))
+    for rate, shrink, forward, back in _rates():
+        for flow, axis in ((across[:, 1:-1], 1), (down[1:-1], 0)):
+            slope = np.diff(ahead, axis=axis)
+            flow += where(slope == slope, slope, 0)
+        scale = limit / np.maximum(np.sqrt(across[:, 1:] ** 2 + down[1:] ** 2), limit)
+        across[:, 1:] *= scale
+        down[1:] *= scale
+        inflow = np.diff(across, axis=1) + np.diff(down, axis=0)
+        old, result = result, (result + rate * (inflow + image)) * shrink
+        ahead = forward * result - back * old
+    return result
+
+
+@kernel_or(_at_once)
 def denoise(image: np.ndarray, weight: float) -> np.ndarray:
     """Chambolle and Pock's (2011) accelerated algorithm. Nothing flows to or from NaN."""
     height, width = image.shape
