@@ -38,12 +38,12 @@ def main(bench: Bench) -> None:
 def _whole_scene(bench: Bench) -> Iterator[list[str]]:
     pairs = [scenes.flood(bench, shape) for shape in (_TENTH, _WHOLE)]
 
-    def cost(algorithm: str, pair: dict[str, Any], repeats: int) -> Cost:
+    def cost(algorithm: str, pair: dict[str, Any]) -> Cost:
         inputs = pair if algorithm.endswith("change") else {"INPUT": pair["BEFORE"]}
-        return bench.cost(algorithm, repeats, **inputs)
+        return bench.cost(algorithm, 2, **inputs)
 
     for algorithm in ("detectchange", "intersectionchange", "mapwater", "pcakmeans", "leefilter"):
-        tenth, whole = cost(algorithm, pairs[0], 2), cost(algorithm, pairs[1], 1)
+        tenth, whole = (cost(algorithm, pair) for pair in pairs)
         inputs = [*pairs[1].values()][: 1 + algorithm.endswith("change")]
         floor = _files_alone(bench, inputs, "Float32" if algorithm == "leefilter" else "Byte")
         yield [
