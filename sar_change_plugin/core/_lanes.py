@@ -88,6 +88,16 @@ def mantissas(lanes: Lanes) -> Lanes:
 
 
 @helper
+def greatest_across(image: np.ndarray, row: int, column: int, reach: int) -> Lanes:
+    """Of each pixel and its neighbours in the row."""
+    left = right = load(image, row, column)
+    for step in range(1, reach + 1):
+        left = larger(load(image, row, column - step), left)
+        right = larger(load(image, row, column + step), right)
+    return larger(left, right)
+
+
+@helper
 def blank_rows(count: int, width: int, value: float) -> np.ndarray:
     """Room for a kernel's own use, wider than asked since an edge is slow to load and store at."""
     return np.full((count, (width // _lane_code.WIDTH + 2) * _lane_code.WIDTH), value, np.float32)

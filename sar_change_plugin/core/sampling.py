@@ -9,7 +9,7 @@ import numpy as np
 
 from .errors import NoValidPixels
 from .rasters import Raster, band_count, read, valid_pixels
-from .tiling import Runner, Window
+from .tiling import Runner, Window, whole
 
 
 def sample_blocks(
@@ -28,12 +28,12 @@ def sample_blocks(
     Raises NoValidPixels if no pixel of the scene is valid in every band.
     """
 
-    height, width = raster.shape[-2:]
-    down, across = -(height // -side), -(width // -side)
+    scene = whole(raster.shape)
+    down, across = (-(length // -side) for length in scene.shape)
 
     def block(index: int) -> np.ndarray | None:
         top, left = (side * place for place in divmod(index, across))
-        window = Window(top, min(top + side, height), left, min(left + side, width))
+        window = Window(top, top + side, left, left + side).overlap(scene)
         tile = read(raster, window)
         return take(tile, window) if valid_pixels(tile).any() else None
 

@@ -146,7 +146,7 @@ def test_broken_packages_are_named_with_their_remedy(qgis, cases, tmp_path):
         RuntimeError, match=r"^The Python package numba is .* does not load.* install .*numba"
     ):
         process.run("detectchange", **cases["detectchange"].written(qgis), **output)
-    with pytest.raises(RuntimeError, match=r'install .*"whirlwind-insar>='):
+    with pytest.raises(RuntimeError, match=r'pip install .*"whirlwind-insar>='):
         process.run("unwrap", METHOD=2, **cases["unwrap"].written(qgis), **output)
     assert process.run("unwrap", **cases["unwrap"].written(qgis), **output)
 

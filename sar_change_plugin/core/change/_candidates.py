@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._box import box_mean
-from .._jit import helper, kernel
-from .._lanes import Lanes, any_of, blank_rows, full, larger, load, starts, store, where
+from .._jit import kernel
+from .._lanes import any_of, blank_rows, full, greatest_across, larger, load, starts, store, where
 from ..rasters import Lazy, Raster, windowed
 
 _FAINTEST = 1e-30
@@ -53,23 +53,12 @@ def _mark(
             size = sign * load(excess, row, x)
             if not any_of(size > edge):
                 continue
-            peak = _greatest(columns, _PEAK, x, reach)
+            peak = greatest_across(columns, _PEAK, x, reach)
             inside = (size > edge) & (peak > edge)
             if any_of(inside):
                 # A blurred step has its edge at half its height, unless all around has changed.
                 is_high = (size + size > peak) | (
-                    _greatest(columns, _UNDER, x, reach) < row - reach
+                    greatest_across(columns, _UNDER, x, reach) < row - reach
                 )
                 code = sign * larger(sign * load(means, row, x), _FAINTEST)
                 store(codes, row, x, where(inside & is_high, code, load(codes, row, x)))
-
-
-@helper
-def _greatest(columns: np.ndarray, line: int, x: int, reach: int) -> Lanes:
-    left = right = load(columns, line, x)
-    for step in range(1, reach + 1):
-        left, right = (
-            larger(load(columns, line, x - step), left),
-            larger(load(columns, line, x + step), right),
-        )
-    return larger(left, right)

@@ -11,6 +11,7 @@ from .._lanes import (
     any_of,
     blank_rows,
     full,
+    greatest_across,
     larger,
     load,
     root,
@@ -81,7 +82,7 @@ def _outline(
                 size, least, peak = (
                     sign * load(change, row, x),
                     load(limits, row, x),
-                    _peak(highest, x),
+                    greatest_across(highest, 0, x + _PEAK_RADIUS, _PEAK_RADIUS),
                 )
                 inside = inside & (peak > least)
                 if not any_of(inside):
@@ -123,14 +124,6 @@ def _highest_of_columns(
                 above = larger(sign * load(means, row - step, x), above)
                 below = larger(sign * load(means, row + step, x), below)
             store(highest, 0, x + _PEAK_RADIUS, larger(above, below))
-
-
-@helper
-def _peak(highest: np.ndarray, start: int) -> Lanes:
-    peak = load(highest, 0, start)
-    for x in range(start + 1, start + 2 * _PEAK_RADIUS, 2):
-        peak = larger(larger(load(highest, 0, x), load(highest, 0, x + 1)), peak)
-    return peak
 
 
 @helper

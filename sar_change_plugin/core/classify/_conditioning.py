@@ -23,13 +23,11 @@ from ..rasters import (
     valid_pixels,
     windowed,
 )
+from ..texture.features import WAVELETS
 from ..tiling import Window
 from ._distances import nearest, project
 
-_LEVELS, _DETAILS = (
-    ("mean", "db4 approximation"),
-    ("db4 horizontal", "db4 vertical", "db4 diagonal"),
-)
+_LEVELS, _DETAILS = ("mean", WAVELETS[0]), WAVELETS[1:]
 _LEAST_SPREAD = 1e-3
 
 
